@@ -44,6 +44,8 @@ def start():
 
 
 def algorithm(name):
+    if not isinstance(name, str):  # a model that is in no provider
+        return name
     return QgsApplication.processingRegistry().algorithmById(name if ":" in name else f"gravmag:{name}")
 
 
