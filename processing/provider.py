@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from importlib.util import find_spec
+from typing import Any
 
-from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .algorithms.catalogue import ALGORITHMS
-from .geophysics.lazy import SCIPY_ADVICE
+from .bundled_model import BundledModel
+from .geophysics.lazy import scipy_advice
+from .layers.compat import format_and_extension
 from .layers.provenance import PLUGIN_FOLDER, plugin_version
-from .layers.raster_writer import EXTENSIONS
-from .presentation.manual import page_url
+from .layers.raster_writer import DRIVERS
 
 _WITHOUT_FIELDS = ("000", "dgn", "dxf", "gpx", "xml", "itf", "xtf", "ili")
 MODELS_FOLDER = PLUGIN_FOLDER / "processing" / "models"
@@ -37,10 +39,14 @@ class GravMagProvider(QgsProcessingProvider):
         return QIcon(self.svgIconPath())
 
     def warningMessage(self) -> str:
-        return "" if find_spec("scipy") else SCIPY_ADVICE
+        return "" if find_spec("scipy") else scipy_advice("it is not installed")
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return list(EXTENSIONS)
+        return list(DRIVERS)
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[Any]:
+        """QGIS 4 asks this in the place of the method above."""
+        return [format_and_extension(driver, extension) for extension, driver in DRIVERS.items()]
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
         return [kind for kind in super().supportedOutputVectorLayerExtensions() if kind not in _WITHOUT_FIELDS]
@@ -49,7 +55,6 @@ class GravMagProvider(QgsProcessingProvider):
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
         for path in sorted(MODELS_FOLDER.glob("*.model3")):
-            model = QgsProcessingModelAlgorithm()
+            model = BundledModel()
             if model.fromFile(str(path)):
-                model.setHelpContent({**model.helpContent(), "HELP_URL": page_url("workflows")})
                 self.addAlgorithm(model)

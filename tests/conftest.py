@@ -14,7 +14,7 @@ settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--repeats", type=int, default=1, help="how often each algorithm runs as a background task")
+    parser.addoption("--repeats", type=int, default=1, help="how often each algorithm is run from its dialog")
 
 
 @pytest.fixture(autouse=True)

@@ -12,7 +12,6 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QMenu
 
 from ..processing.presentation.manual import page_url
-from .likely_fields import LikelyFields
 from .modeler import OpenInModeler, open_in_modeler
 from .sample import SampleRun
 from .section.settings import PROPERTY
@@ -47,7 +46,6 @@ class Menu:
             _add(modeler, model.displayName(), partial(self._edit, provider, model.name()))
         self.menu.addSeparator()
         _add(self.menu, "Manual", lambda: QDesktopServices.openUrl(QUrl(page_url("README"))))
-        self._likely_fields = LikelyFields()
         self._toolbox_actions = [OpenInModeler()]
         ProviderContextMenuActions.registerProviderContextMenuActions(self._toolbox_actions)
         QgsProject.instance().readProject.connect(self._reopen_section)
@@ -82,7 +80,6 @@ class Menu:
         from processing.gui.ProviderActions import ProviderContextMenuActions
 
         QgsProject.instance().readProject.disconnect(self._reopen_section)
-        self._likely_fields.remove()
         if self.editor is not None:
             self.editor.dispose()
             self._iface.removeDockWidget(self.editor)

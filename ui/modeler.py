@@ -11,8 +11,8 @@ from qgis.core import QgsProcessingModelAlgorithm
 def open_in_modeler(model: QgsProcessingModelAlgorithm) -> Any:
     from processing.modeler.ModelerDialog import ModelerDialog
 
-    copy = model.create()
-    copy.setSourceFilePath("")  # so that Save asks for a place instead of changing the plugin
+    copy = QgsProcessingModelAlgorithm()  # an ordinary model without a file, so that Save asks for a place
+    copy.loadVariant(model.toVariant())
     dialog = ModelerDialog.create(copy)
     dialog.show()
     return dialog

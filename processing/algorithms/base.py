@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, Union
 
 from qgis.core import (
     QgsProcessing,
@@ -36,15 +36,20 @@ from qgis.PyQt.QtCore import QCoreApplication
 from qgis.PyQt.QtGui import QIcon
 
 from ..layers.provenance import PLUGIN_FOLDER
+from ..layers.quantities import ANYTHING, Expectation
 from ..presentation.manual import page_url
+from .parameter_hints import LAYER, LIKELY, use_own_widget
 
 if TYPE_CHECKING:
     from typing_extensions import TypeAlias
+
+    from .run import Run
 
 Parameters = dict[str, Any]
 Context: TypeAlias = QgsProcessingContext
 Feedback: TypeAlias = QgsProcessingFeedback
 Results = dict[str, Any]
+Holds: TypeAlias = Union[Expectation, Callable[["Run"], Expectation]]  # a function, if other parameters decide it
 Option = TypeVar("Option")
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
@@ -73,6 +78,14 @@ class Algorithm(QgsProcessingAlgorithm):
     GROUP: Group
     TAGS: str
     HELP: str  # paragraphs of HTML, parted by blank lines
+
+    def __init__(self) -> None:
+        super().__init__()
+        #: For each raster or field, the quantity that it must hold.
+        self.holds: dict[str, Holds] = {}
+
+    def checkSettings(self, run: Run) -> None:
+        """Refuse settings that cannot work with any data. A bundled model asks this before its first step."""
 
     def name(self) -> str:
         return self.ID
@@ -172,25 +185,43 @@ class Algorithm(QgsProcessingAlgorithm):
         parent: str = INPUT,
         optional: bool = False,
         advanced: bool = False,
+        *,
+        likely: Sequence[str] = (),
+        holds: Holds = ANYTHING,
     ) -> None:
-        """A field of any type, since a CSV's numbers arrive as text."""
-        field = QgsProcessingParameterField(name, label, parentLayerParameterName=parent, optional=optional)
+        """A field of any type, since a CSV's numbers arrive as text. Dialogs start on a ``likely`` name."""
+        # QGIS crashes on a field whose parent turns out to be a raster, so such a parent is kept from it.
+        may_be_raster = self.parameterDefinition(parent).type() == "layer"
+        field = QgsProcessingParameterField(name, label, None, "" if may_be_raster else parent, optional=optional)
+        field.setMetadata({LAYER: parent, LIKELY: list(likely)})
+        if likely or may_be_raster:
+            use_own_widget(field)
         self.add(field, help_, advanced)
+        self.holds[name] = holds
 
-    def addRaster(self, name: str, label: str, help_: str, optional: bool = False, advanced: bool = False) -> None:
+    def addRaster(
+        self, name: str, label: str, help_: str, optional: bool = False, advanced: bool = False, *, holds: Holds
+    ) -> None:
         self.add(QgsProcessingParameterRasterLayer(name, label, optional=optional), help_, advanced)
+        self.holds[name] = holds
 
-    def addGridInput(self, label: str = "Grid", help_: str = "A gravity or magnetic anomaly, in any CRS.") -> None:
-        self.addRaster(self.INPUT, label, help_)
+    def addGridInput(
+        self, label: str = "Grid", help_: str = "A gravity or magnetic anomaly, in any CRS.", *, holds: Holds
+    ) -> None:
+        self.addRaster(self.INPUT, label, help_, holds=holds)
         self.addBand(self.BAND, self.INPUT)
 
     def addBand(self, name: str, parent: str, label: str = "Band") -> None:
-        self.add(QgsProcessingParameterBand(name, label, 1, parent, optional=True), "The band to read.", True)
+        band = QgsProcessingParameterBand(name, label, 1, parent, optional=True)
+        if self.parameterDefinition(parent).type() == "layer":  # QGIS's own box complains of points
+            use_own_widget(band)
+        self.add(band, "The band to read.", True)
 
-    def addGridOrPoints(self, field: str) -> None:
+    def addGridOrPoints(self, field: str, *, likely: Sequence[str], holds: Holds) -> None:
         layer = QgsProcessingParameterMapLayer(self.INPUT, "Grid or stations", types=[RASTERS, POINTS])
         self.add(layer, "An anomaly, as a raster or as points.")
-        self.addField(field, "Value field", "For stations.", optional=True)
+        self.holds[self.INPUT] = holds
+        self.addField(field, "Value field", "For stations.", optional=True, likely=likely, holds=holds)
         self.addBand(self.BAND, self.INPUT)
 
     def addRasterOutput(

@@ -1,160 +1,173 @@
-"""The files that a run reads and writes: no input is overwritten, and no failed output is left."""
+"""Where a run's outputs are to go, and whether they can go there without harm."""
 
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
+from dataclasses import dataclass
+from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal
 from qgis.core import (
-    QgsMapLayer,
-    QgsProcessingFeatureSourceDefinition,
+    QgsProcessing,
+    QgsProcessingAlgorithm,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
-    QgsProperty,
-    QgsProviderRegistry,
-    QgsRectangle,
+    QgsProcessingParameters,
     QgsVectorFileWriter,
 )
 
+from ..formats.replacement import require_movable
 from ..geophysics.errors import InputError
+from ..layers import containers, main_thread
+from ..layers.locations import Location, locate_text, provider_of
+from ..layers.open_layers import context_layers, is_being_edited, project_layers, reading
+from ..layers.sidecars import sidecars
 from .base import Algorithm, Context, Parameters
-
-_INPUT_TYPES = ("source", "vector", "raster", "layer", "multilayer", "file")
-_TABLE_IN_FILE = re.compile(r"ogr:dbname='(.+)' table=\"(.+?)\"")
+from .inputs import as_text
 
 
-def _as_text(value: Any, context: Context) -> str:
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = value.source
-    elif isinstance(value, QgsProcessingOutputLayerDefinition):
-        value = value.sink
-    if isinstance(value, QgsProperty):
-        value = value.valueAsString(context.expressionContext())[0]
-    return value if isinstance(value, str) else ""
+class Route(Enum):
+    """How an output gets to its destination."""
+
+    MEMORY = auto()
+    FILE = auto()  # written beside it, then moved
+    SINK = auto()  # held in memory, then handed to QGIS: a database table, or features to append
 
 
-def _loaded_layer(value: Any, context: Context) -> QgsMapLayer | None:
-    if isinstance(value, QgsMapLayer):
-        return value
-    return QgsProcessingUtils.mapLayerFromString(_as_text(value, context), context, False)
+@dataclass(frozen=True)
+class Destination:
+    name: str
+    label: str
+    kind: str  # Processing's type of the parameter
+    route: Route
+    text: str
+    location: Location | None  # with a table only if the user named one
+    options: QgsProcessingOutputLayerDefinition
+
+    @property
+    def is_raster(self) -> bool:
+        return self.kind == "rasterDestination"
+
+    @property
+    def appends(self) -> bool:
+        return bool(self.options.useRemapping())
+
+    def sending_to(self, text: str) -> QgsProcessingOutputLayerDefinition:
+        """The user's options with another address, and without loading, which waits for the run's end."""
+        options = QgsProcessingOutputLayerDefinition(text)
+        options.createOptions = self.options.createOptions
+        if self.appends and text == self.text:
+            options.setRemappingDefinition(self.options.remappingDefinition())
+        return options
+
+    def replaces(self) -> Location | None:
+        """The file, or the one table of it, that the output takes the place of.
+
+        A path alone means the whole file, as elsewhere in QGIS, unless that would erase other tables.
+        """
+        if self.location is None or self.location.table or self.route is not Route.FILE:
+            return self.location
+        path = self.location.path
+        rasters, others = containers.geopackage_tables(path)
+        own, foreign = (rasters, others) if self.is_raster else (others, rasters)
+        renamed = self.is_raster and own != [path.stem]  # a raster has no other way to be added to a file
+        if not foreign and (not own or (len(own) == 1 and not renamed)):
+            return self.location
+        if path.stem.lower() in map(str.lower, foreign):
+            return Location(path, f"{path.stem}_{'grid' if self.is_raster else 'features'}")
+        return Location(path, path.stem)
 
 
-def describe_input(definition: Any, value: Any, context: Context) -> Any:
-    """A parameter's value for the record. Layers go by name: their sources may hold paths and passwords."""
-    if isinstance(value, (list, tuple)):
-        return [describe_input(definition, item, context) for item in value]
-    if definition.type() not in _INPUT_TYPES:
-        if isinstance(value, QgsRectangle):
-            return value.toString()
-        return value if isinstance(value, (int, float)) else _as_text(value, context)
-    layer = _loaded_layer(value, context)
-    if layer is not None:
-        return layer.name()
-    path = Path(_as_text(value, context).split("|")[0])
-    return path.name if os.path.isfile(path) else None
+def resolve_destinations(
+    algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: Context
+) -> dict[str, Destination]:
+    """The outputs that are wanted, each with its temporary name or missing extension settled once."""
+    found = (_resolve(each, parameters, context) for each in algorithm.destinationParameterDefinitions())
+    return {destination.name: destination for destination in found if destination is not None}
 
 
-def split_destination(text: str) -> tuple[Path | None, str]:
-    """The file that a destination or a layer's source names, if any, and the table in it."""
-    if match := _TABLE_IN_FILE.match(text):
-        return Path(match[1]), match[2]
-    if text in ("", "TEMPORARY_OUTPUT") or re.match(r"\w{2,}:", text):
-        return None, ""
-    table = re.search(r"\|layername=([^|]*)", text)
-    return Path(text.split("|")[0]), table[1] if table else ""
+def _resolve(definition: Any, parameters: Parameters, context: Context) -> Destination | None:
+    name, kind, value = definition.name(), definition.type(), parameters.get(definition.name())
+    text = as_text(value, context)
+    if not text:
+        if kind == "sink" and name == Algorithm.OUTPUT and not definition.flags() & definition.Flag.FlagOptional:
+            raise InputError(f"Give a destination for '{definition.description()}'.")
+        return None
+    options = (
+        value if isinstance(value, QgsProcessingOutputLayerDefinition) else QgsProcessingOutputLayerDefinition()
+    )
+    if kind == "sink":
+        route, text, location = _sink_route(text, options)
+    else:
+        settle = (
+            QgsProcessingParameters.parameterAsOutputLayer
+            if kind == "rasterDestination"
+            else QgsProcessingParameters.parameterAsFileOutput
+        )
+        text = settle(definition, {name: text}, context)
+        route, location = Route.FILE, locate_text(text) or Location(Path(text))
+    return Destination(name, definition.description(), kind, route, text, location, options)
 
 
-class Destinations:
-    def __init__(self, algorithm: Algorithm, parameters: Parameters, context: Context) -> None:
-        self._algorithm, self._parameters, self._context = algorithm, parameters, context
-        self._undo: list[Callable[[], Any]] = []
-
-    def _inputs(self) -> list[tuple[Path, str]]:
-        found = []
-        for definition in self._algorithm.parameterDefinitions():
-            values = self._parameters.get(definition.name())
-            if definition.type() not in _INPUT_TYPES:
-                continue
-            for value in values if isinstance(values, (list, tuple)) else [values]:
-                path, table = split_destination(_as_text(value, self._context))
-                if layer := _loaded_layer(value, self._context):
-                    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-                    path, table = Path(parts.get("path") or ""), parts.get("layerName") or ""
-                if path is not None and os.path.isfile(path):
-                    found.append((path, table))
-        return found
-
-    def text(self, name: str) -> str:
-        return _as_text(self._parameters.get(name), self._context)
-
-    def check(self) -> None:
-        """Refuse, before any work, destinations that would harm an input or cannot be written."""
-        inputs, seen = self._inputs(), set()
-        for definition in self._algorithm.destinationParameterDefinitions():
-            path, table = split_destination(self.text(definition.name()))
-            if path is None:
-                continue
-            if not path.suffix:
-                path = path.with_suffix(f".{definition.defaultFileExtension()}")
-            for source, source_table in inputs:
-                other_table = table and table.lower() != (source_table or source.stem).lower()
-                if path.exists() and path.samefile(source) and not other_table:
-                    raise InputError(f"{path.name} is an input and would be overwritten. Choose another output.")
-            if (path.resolve(), table) in seen:
-                raise InputError(f"Two outputs would both be written to {path.name}. Give each its own file.")
-            seen.add((path.resolve(), table))
-            folder = next(parent for parent in path.absolute().parents if parent.exists())
-            if path.is_dir() or not folder.is_dir() or not os.access(path if path.exists() else folder, os.W_OK):
-                raise InputError(f"{path} cannot be written. Choose another folder or name.")
-
-    def prepare(self, name: str) -> None:
-        path, _ = split_destination(self.text(name))
-        if path is not None:
-            path.parent.mkdir(parents=True, exist_ok=True)
-
-    def note_files(self, *paths: Path) -> None:
-        self._undo += [path.unlink for path in paths]
-
-    def note_layer(self, name: str, destination: str) -> None:
-        """Remember a new vector layer, which may live in memory, in a file of its own or beside others."""
-        path, table = split_destination(self.text(name))
-        if self._context.temporaryLayerStore().mapLayer(destination) is not None:
-            self._undo.append(lambda: self._context.temporaryLayerStore().removeMapLayer(destination))
-        elif self.appends(name):
-            return
-        elif path is not None and table:
-            self._undo.append(partial(_drop_table, path, table))
-        elif path := split_destination(destination)[0]:
-            if path.suffix.lower() == ".shp":
-                self._undo.append(lambda: QgsVectorFileWriter.deleteShapeFile(str(path)))
-            self.note_files(path)
-            if path.suffix.lower() != ".gpkg":
-                self.note_files(path.with_suffix(".qml"), path.with_suffix(".qmd"))
-
-    def appends(self, name: str) -> bool:
-        value = self._parameters.get(name)
-        return isinstance(value, QgsProcessingOutputLayerDefinition) and bool(value.useRemapping())
-
-    def note_loading(self, destination: str) -> None:
-        def forget() -> None:
-            waiting = self._context.layersToLoadOnCompletion()
-            self._context.setLayersToLoadOnCompletion({k: v for k, v in waiting.items() if k != destination})
-
-        self._undo.append(forget)
-
-    def discard(self) -> None:
-        while self._undo:
-            with suppress(OSError, RuntimeError):
-                self._undo.pop()()
+def _sink_route(text: str, options: QgsProcessingOutputLayerDefinition) -> tuple[Route, str, Location | None]:
+    provider = provider_of(text)
+    if text == QgsProcessing.TEMPORARY_OUTPUT or provider == "memory":
+        return Route.MEMORY, "memory:", None
+    location = locate_text(text)
+    if location is None or options.useRemapping() or provider not in ("", "ogr"):
+        return Route.SINK, text, location
+    suffix = location.path.suffix.lower()
+    known = bool(suffix and QgsVectorFileWriter.driverForExtension(suffix))
+    if not provider and not location.table:
+        text += "" if known else ".gpkg"
+        return Route.FILE, text, Location(Path(text))
+    if not known:
+        raise InputError(
+            f"The output names the file {location.path}, whose format is unknown. If its path has an "
+            "apostrophe, write that as \\'."
+        )
+    return Route.FILE if location.table and suffix in containers.SUFFIXES else Route.SINK, text, location
 
 
-def _drop_table(path: Path, table: str) -> None:
-    dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE)
-    if dataset is not None:
-        dataset.DeleteLayer(table)
+def check_destinations(destinations: list[Destination], inputs: list[Location], context: Context) -> None:
+    """Refuse outputs that would harm an input, each other or unsaved edits, or that cannot be written."""
+    taken: list[Location] = []
+    for destination in destinations:
+        place = destination.replaces()
+        if place is None:
+            continue
+        name = f"Table '{place.table}' of {place.path.name}" if place.table else place.path.name
+        if any(map(place.overlaps, inputs)):
+            raise InputError(f"{name} is an input and would be overwritten. Choose another output.")
+        if any(map(place.overlaps, taken)):
+            raise InputError(f"Two outputs would both be written to {place.path.name}. Give each its own file.")
+        taken.append(place)
+        _require_writable(place.path)
+        if place.path.exists() and not destination.appends:
+            _require_free(destination, place, context)
+
+
+def _require_writable(path: Path) -> None:
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    locked = [each for each in (path, folder) if each.exists() and not os.access(each, os.W_OK)]
+    if path.is_dir() or not folder.is_dir() or locked:
+        raise InputError(f"{path} cannot be written. Choose another folder or name.")
+
+
+def _require_free(destination: Destination, place: Location, context: Context) -> None:
+    layers = reading([*project_layers(context.project()), *context_layers(context)], [place])
+    for layer in filter(is_being_edited, layers):
+        raise InputError(
+            f"The layer '{layer.name()}' is being edited, and this run would replace it. Save or discard the "
+            "edits, or choose another output."
+        )
+    if place.table and destination.route is Route.FILE and place.path.stat().st_size:
+        if not containers.is_database(place.path):
+            raise InputError(f"{place.path.name} is damaged or no database, so it cannot take a table.")
+        rasters, _ = containers.geopackage_tables(place.path)
+        if not destination.is_raster and place.table.lower() in map(str.lower, rasters):
+            raise InputError(f"'{place.table}' is a raster in {place.path.name}. Choose another table name.")
+        containers.require_unlocked(place.path)
+    elif not place.table and not layers:  # our own layers will be closed when the time comes
+        for file in [place.path, *sidecars(place.path)]:
+            require_movable(file, main_thread.pause)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geophysics.errors import InputError
-from ..geophysics.igrf import decimal_years, igrf
+from ..geophysics.igrf import decimal_years, igrf, require_covered
 from ..geophysics.pole import Direction
 from ..layers.crs import Bounds, Crs, ground_scale, longitude_latitude
 from .base import Algorithm
@@ -39,16 +39,33 @@ def add_field_direction(algorithm: Algorithm, with_intensity: bool = False) -> N
         algorithm.addNumber(INTENSITY, "Field strength (nT)", from_igrf, least=0)
 
 
-def read_field(run: Run, crs: Crs, bounds: Bounds, convergence: float) -> EarthField:
+def given_inclination(run: Run) -> float | None:
+    return run.algorithm.parameterAsOptional(run.parameters, INCLINATION, run.context)
+
+
+def _given(run: Run) -> tuple[list[str], dict[str, float]]:
+    """The field's elements that the algorithm has, and the values of those that are typed in."""
     names = [name for name in (INCLINATION, DECLINATION, INTENSITY) if run.algorithm.parameterDefinition(name)]
     values = {name: run.algorithm.parameterAsOptional(run.parameters, name, run.context) for name in names}
-    known = {name: value for name, value in values.items() if value is not None}
+    return names, {name: value for name, value in values.items() if value is not None}
+
+
+def require_date_or_field(run: Run) -> None:
+    names, known = _given(run)
     if len(known) < len(names):
         date = read_date(run, DATE)
         if date is None:
             raise InputError(
                 f"Give the survey's date, or the field's {', '.join(name.lower() for name in names)}."
             )
+        require_covered(decimal_years(np.array(date)))
+
+
+def read_field(run: Run, crs: Crs, bounds: Bounds, convergence: float) -> EarthField:
+    require_date_or_field(run)
+    names, known = _given(run)
+    if len(known) < len(names):
+        date = read_date(run, DATE)
         west, south, east, north = bounds
         x, y = (
             np.array([(west + east) / 2, west, east, west, east]),

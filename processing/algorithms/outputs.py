@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from qgis.core import (
@@ -13,8 +14,6 @@ from qgis.core import (
     QgsFields,
     QgsMapLayer,
     QgsProcessingUtils,
-    QgsRasterLayer,
-    QgsVectorLayer,
     QgsWkbTypes,
 )
 
@@ -22,7 +21,6 @@ from ..formats.table import Columns
 from ..formats.text import some_of
 from ..geophysics.errors import InputError
 from ..geophysics.grid import Array
-from ..geophysics.progress import Progress
 from ..layers import geopackage, raster_writer
 from ..layers.crs import Crs
 from ..layers.provenance import Provenance, Quantity
@@ -40,11 +38,12 @@ from ..layers.vector_writer import (
     without_formulas,
 )
 from ..presentation import scales
-from ..presentation.loading import Stack, Style, store_style, style_on_loading
+from ..presentation.loading import Appearance, Stack, Style
 from ..presentation.raster_style import style_raster
 from ..presentation.report import Report
 from ..presentation.vector_style import VectorStyle, coloured_points, plain_stations
-from .destinations import split_destination
+from .destinations import Destination, Route
+from .installing import Output
 from .run import Run
 
 Scaling = Callable[[Array], scales.Scale]
@@ -60,6 +59,12 @@ class Look:
     extra: dict[str, Any] = field(default_factory=dict)
 
 
+class _Layout(NamedTuple):
+    fields: QgsFields
+    wkb_type: Any
+    crs: Crs
+
+
 def write_raster(
     run: Run,
     name: str,
@@ -73,63 +78,51 @@ def write_raster(
     **extra: Any,
 ) -> None:
     """Write a grid, or a stack of them, unless it is an optional output that is not wanted."""
-    destination = run.algorithm.parameterAsOutputLayer(run.parameters, name, run.context)
-    if not destination:
+    destination = run.destinations.get(name)
+    if destination is None or destination.location is None:
         return
-    run.destinations.note_loading(destination)
-    path = Path(destination)
-    path.parent.mkdir(parents=True, exist_ok=True)
+    path = run.transaction.staged_path(destination.location.path)
     bands = list(values) if values.ndim == 3 else [values]
     provenance = run.provenance(quantity, **extra)
-    written = raster_writer.write_raster(path, bands, frame, provenance, band_names, run.progress.part(0.85, 1))
-    run.destinations.note_files(*written, path.with_suffix(".qml"))
+    raster_writer.write_raster(path, bands, frame, provenance, band_names, run.progress.part(0.85, 1))
     if style is None:
-        scale = scaling(values)
-
-        def style(layer: QgsMapLayer) -> None:
-            style_raster(layer, scale, quantity.unit)
-
-    layer = QgsRasterLayer(destination, quantity.name, "gdal", QgsRasterLayer.LayerOptions(False))
-    if layer.isValid():
-        style(layer)
-        store_style(layer, path)
-    _publish(run, name, destination, style, quantity, Stack.RELIEF if on_top else Stack.GRID)
+        style = partial(style_raster, scale=scaling(values), unit=quantity.unit)
+    appearance = Appearance(quantity.name, _tag(destination), style, Stack.RELIEF if on_top else Stack.GRID)
+    appearance.store(str(path))
+    _add(run, Output(destination, str(path), appearance))
 
 
 def write_layer(run: Run, name: str, columns: Columns, geometries: Points | Shapes, crs: Crs, look: Look) -> None:
     """Write new features, unless they are an optional output that is not wanted."""
-    path, table = split_destination(run.destinations.text(name))
-    columns = _sparing_key(run, columns, path)
-    bulk = (
-        not table
-        and not run.destinations.appends(name)
-        and geopackage.suits_bulk_writing(path, columns, geometries)
-    )
-    features = iter([]) if bulk else new_features(columns, geometries)
-    progress = run.progress.part(0.85, 1)
-    destination = _fill(
-        run, name, fields_for(columns), geometries.wkb_type, crs, features, row_count(columns), progress
-    )
-    if not destination:
+    destination = run.destinations.get(name)
+    if destination is None:
         return
-    if bulk and isinstance(geometries, Points):
-        geopackage.fill_point_table(Path(destination.split("|")[0]), columns, geometries, progress)
-    _finish_layer(run, name, destination, crs, look)
+    path = _staged_file(run, destination)
+    columns = _sparing_key(run, columns, destination)
+    bulk = geopackage.suits_bulk_writing(path, columns, geometries)
+    features = iter([]) if bulk else new_features(columns, geometries)
+    layout = _Layout(fields_for(columns), geometries.wkb_type, crs)
+    address = _fill(run, destination, path, layout, features, row_count(columns))
+    if bulk and path is not None and isinstance(geometries, Points):
+        geopackage.fill_point_table(path, columns, geometries, run.progress.part(0.85, 1))
+    _finish_layer(run, destination, address, crs, look)
 
 
 def write_features(
     run: Run, name: str, fields: QgsFields, wkb_type: Any, crs: Crs, features: Sequence[QgsFeature], look: Look
 ) -> None:
-    if destination := _fill(
-        run, name, fields, wkb_type, crs, iter(features), len(features), run.progress.part(0.85, 1)
-    ):
-        _finish_layer(run, name, destination, crs, look)
+    destination = run.destinations.get(name)
+    if destination is not None:
+        path, layout = _staged_file(run, destination), _Layout(fields, wkb_type, crs)
+        address = _fill(run, destination, path, layout, iter(features), len(features))
+        _finish_layer(run, destination, address, crs, look)
 
 
-def _sparing_key(run: Run, columns: Columns, path: Path | None) -> Columns:
+def _sparing_key(run: Run, columns: Columns, destination: Destination) -> Columns:
     """A GeoPackage takes a column named fid as its key, which must be unique whole numbers."""
     key = next((name for name in columns if name.lower() == "fid"), None)
-    if key is None or (path is not None and path.suffix.lower() not in ("", ".gpkg")):
+    place = destination.location
+    if key is None or (place is not None and not place.table and place.path.suffix.lower() != ".gpkg"):
         return columns
     renamed = free_names([key], columns)[key]
     run.log(f"Column '{key}' is named '{renamed}', because a GeoPackage reserves its name.")
@@ -156,11 +149,12 @@ def write_extended(
             f"{source.name} already has fields with this algorithm's names. They are kept as they are, and "
             f"the new results are in: {some_of(list(names.values()), 12)}."
         )
-    added = {names[column]: values for column, values in columns.items()}
-    fields = fields_for(added, source.features.fields())
-    features, progress = extended_features(rows, added), run.progress.part(0.85, 1)
-    destination = _fill(run, name, fields, source.features.wkbType(), source.crs, features, len(rows), progress)
-    if destination:
+    destination = run.destinations.get(name)
+    if destination is not None:
+        added = {names[column]: values for column, values in columns.items()}
+        layout = _Layout(fields_for(added, source.features.fields()), source.features.wkbType(), source.crs)
+        path = _staged_file(run, destination)
+        address = _fill(run, destination, path, layout, extended_features(rows, added), len(rows))
         quantity, values = quantities[shown], np.asarray(columns[shown], float)
         style = (
             style_for(names[shown]) if style_for else coloured_points(names[shown], values, quantity.unit, scaling)
@@ -168,42 +162,46 @@ def write_extended(
         described = {**source.provenance.fields, **{names[column]: q for column, q in quantities.items()}}
         superseded = {old: new for old, new in names.items() if old != new}
         later = {"superseded": {**source.provenance.extra.get("superseded", {}), **superseded}}
-        _finish_layer(run, name, destination, source.crs, Look(quantity, style, described, later))
+        _finish_layer(run, destination, address, source.crs, Look(quantity, style, described, later))
     return names
+
+
+def _staged_file(run: Run, destination: Destination) -> Path | None:
+    """Where to write features meanwhile; None for memory."""
+    place = destination.location
+    if place is None or destination.route is not Route.FILE:
+        return None
+    path = run.transaction.staged_path(place.path)
+    return path.with_name("table.gpkg") if place.table else path
 
 
 def _fill(
     run: Run,
-    name: str,
-    fields: QgsFields,
-    wkb_type: Any,
-    crs: Crs,
+    destination: Destination,
+    path: Path | None,
+    layout: _Layout,
     features: Iterator[QgsFeature],
     count: int,
-    progress: Progress,
 ) -> str:
+    """Returns the address of the features written."""
+    progress = run.progress.part(0.85, 1)
     progress(0)
-    run.destinations.prepare(name)
-    sink, destination = run.algorithm.parameterAsSink(run.parameters, name, run.context, fields, wkb_type, crs)
+    staged = {destination.name: destination.sending_to(str(path or "memory:"))}
+    sink, address = run.algorithm.parameterAsSink(staged, destination.name, run.context, *layout)
     if sink is None:
-        if name == run.algorithm.OUTPUT:
-            raise InputError(run.algorithm.invalidSinkError(run.parameters, name))
-        return ""
-    run.destinations.note_layer(name, destination)
-    run.destinations.note_loading(destination)
-    if destination.lower().endswith((".csv", ".tsv")):
+        raise InputError(run.algorithm.invalidSinkError(run.parameters, destination.name))
+    if path is None:
+        run.transaction.note_memory_layer(address)
+    if destination.location is not None and destination.location.path.suffix.lower() in (".csv", ".tsv"):
         features = without_formulas(features, run.warn)
     try:
         fill_sink(sink, features, count, progress)
     finally:
         del sink  # closes the file
-    return str(destination)
+    return str(address)
 
 
-def _finish_layer(run: Run, name: str, destination: str, crs: Crs, look: Look) -> None:
-    if run.destinations.appends(name):  # the layer is the user's, with a style of its own
-        run.results[name] = destination
-        return
+def _finish_layer(run: Run, destination: Destination, address: str, crs: Crs, look: Look) -> None:
     provenance: Provenance = run.provenance(look.quantity, look.fields, **look.extra)
 
     def style(layer: QgsMapLayer) -> None:
@@ -213,46 +211,35 @@ def _finish_layer(run: Run, name: str, destination: str, crs: Crs, look: Look) -
         if layer.isSpatial():
             look.style(layer)
 
-    path, _ = split_destination(destination)
-    if (in_memory := run.context.temporaryLayerStore().mapLayer(destination)) is not None:
+    appearance = Appearance(look.quantity.name, _tag(destination), style, Stack.VECTOR)
+    if destination.route is Route.FILE:
+        appearance.store(address)
+    else:
+        in_memory = run.context.temporaryLayerStore().mapLayer(address)
         style(in_memory)
         in_memory.setName(look.quantity.name)
-    elif path is not None:
-        # QGIS stores a GeoPackage's metadata only when the table is named.
-        named = path.suffix.lower() == ".gpkg" and "|" not in destination
-        uri = f"{destination}|layername={path.stem}" if named else destination
-        layer = QgsVectorLayer(uri, look.quantity.name, "ogr", QgsVectorLayer.LayerOptions(False))
-        if layer.isValid():
-            style(layer)
-            store_style(layer, path)
-            layer.saveDefaultMetadata()
-    _publish(run, name, destination, style, look.quantity, Stack.VECTOR)
+    _add(run, Output(destination, address, None if destination.appends else appearance))
 
 
-def _publish(run: Run, name: str, destination: str, style: Style, quantity: Quantity, stack: Stack) -> None:
-    title = quantity.name
-    path, table = split_destination(run.destinations.text(name))
-    if path is not None and Path(QgsProcessingUtils.tempFolder()) not in path.parents:
-        title += f" ({table or path.stem})"  # tells the rows of a batch apart
-    default_name = run.algorithm.parameterDefinition(name).description()
-    style_on_loading(run.context, destination, style, title, default_name, stack)
-    run.results[name] = destination
+def _tag(destination: Destination) -> str:
+    place = destination.location
+    if place is None or Path(QgsProcessingUtils.tempFolder()) in place.path.parents:
+        return ""
+    return place.table or place.path.stem
+
+
+def _add(run: Run, output: Output) -> None:
+    run.transaction.add(output)
+    run.results[output.destination.name] = output.address
 
 
 def write_file(run: Run, name: str, write: Callable[[Path], Any]) -> None:
-    """Write a file that is no layer, if it is wanted. ``write`` is given a temporary name beside it."""
-    destination = run.algorithm.parameterAsFileOutput(run.parameters, name, run.context) if run.has(name) else ""
-    if not destination:
-        return
-    path = Path(destination)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    staged = path.with_name(f".gravmag-{path.name}")
-    run.destinations.note_files(staged)
-    write(staged)
-    run.progress(1)
-    staged.replace(path)
-    run.destinations.note_files(path)
-    run.results[name] = destination
+    """Write a file that is no layer, if it is wanted. ``write`` gets its path in a staging folder."""
+    destination = run.destinations.get(name)
+    if destination is not None and destination.location is not None:
+        path = run.transaction.staged_path(destination.location.path)
+        write(path)
+        _add(run, Output(destination, str(path)))
 
 
 def write_report(run: Run, build: Callable[[], Report]) -> None:

@@ -1,8 +1,9 @@
-"""One run of an algorithm: its inputs, log and progress, and outputs that are whole or absent."""
+"""One run of an algorithm: its inputs, log and progress."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from types import TracebackType
 from typing import Any
 
@@ -23,17 +24,50 @@ from ..geophysics.reduction import in_kilograms
 from ..layers.compat import restricts_features
 from ..layers.crs import NO_CRS_ADVICE, Crs, crs_name, transform
 from ..layers.provenance import Provenance, Quantity, plugin_version
+from ..layers.quantities import ANYTHING, Expectation
 from ..layers.raster import Raster, RasterSource
 from ..layers.vector import Rows, Source, source_of
 from ..presentation.scales import number_text
 from .base import Algorithm, Context, Feedback, Parameters, Results
-from .destinations import Destinations, describe_input
+from .destinations import Destination
+from .inputs import describe_input
+from .parameter_hints import layer_parameter
+from .transaction import Transaction
+
+
+@contextmanager
+def as_processing_errors() -> Iterator[None]:
+    """Errors that a user can mend get a plain message, without a traceback."""
+    try:
+        yield
+    except Cancelled:
+        raise QgsProcessingException("Cancelled. Nothing was written.") from None
+    except InputError as error:
+        raise QgsProcessingException(str(error)) from None
+    except MemoryError:
+        raise QgsProcessingException("Memory ran out. Use a smaller area or larger cells.") from None
+    except OSError as error:
+        raise QgsProcessingException(f"{error.filename or 'A file'}: {error.strerror or error}.") from None
+
+
+def _progress_of(feedback: Feedback) -> Progress:
+    reached = 0.0
+
+    def report(fraction: float) -> None:
+        nonlocal reached
+        if feedback.isCanceled():
+            raise Cancelled
+        if fraction > reached:
+            reached = fraction
+            feedback.setProgress(100 * fraction)
+
+    return Progress(report)
 
 
 class Run:
     """Wraps the body of ``processAlgorithm``.
 
-    Errors leave it as ``QgsProcessingException``, after whatever was written has been removed.
+    Its outputs take their places only if the body succeeds. Errors leave it as ``QgsProcessingException``.
     """
 
     def __init__(
@@ -41,45 +75,58 @@ class Run:
     ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.feedback = feedback or Feedback()
-        self.progress = Progress(self._report)
+        self.progress = _progress_of(self.feedback)
         self.results: Results = {}
-        self.destinations = Destinations(algorithm, parameters, context)
+        self.destinations: dict[str, Destination] = {}
         self.warnings: list[str] = []
         self.notes: list[str] = []
-        self._reached = 0.0
         self._chosen: dict[str, Any] = {}
         self._history: list[str] = []
+        self.transaction = Transaction.shared() or Transaction(context)
 
     def __enter__(self) -> Run:
-        try:
-            self._report(0)
-            self.destinations.check()
-        except (InputError, Cancelled, OSError) as error:
-            self.__exit__(type(error), error, None)
+        with as_processing_errors():
+            self.progress(0)
+            self.destinations = self.transaction.admit(self.algorithm, self.parameters)
+            self.check_inputs()
         return self
 
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        if error is None and not self.feedback.isCanceled():
-            self.feedback.setProgress(100)
-            return
-        self.destinations.discard()
-        if error is None or isinstance(error, Cancelled):
-            raise QgsProcessingException("Cancelled. Nothing was written.") from None
-        if isinstance(error, InputError):
-            raise QgsProcessingException(str(error)) from None
-        if isinstance(error, MemoryError):
-            raise QgsProcessingException("Memory ran out. Use a smaller area or larger cells.") from None
-        if isinstance(error, OSError):
-            raise QgsProcessingException(f"{error.filename or 'A file'}: {error.strerror or error}.") from None
+        is_step = self.transaction is Transaction.shared()  # then the model commits, once all steps are done
+        try:
+            with as_processing_errors():
+                if error is not None:
+                    raise error
+                self.progress(1)
+                self.progress.check()
+                if not is_step:
+                    self.results = self.transaction.commit(self.results, self.warn)
+        finally:
+            if not is_step:
+                self.transaction.close()
 
-    def _report(self, fraction: float) -> None:
-        if self.feedback.isCanceled():
-            raise Cancelled
-        if fraction > self._reached:
-            self._reached = fraction
-            self.feedback.setProgress(100 * fraction)
+    def check_inputs(self) -> None:
+        """Refuse what is plain without reading any values: the wrong quantity, or settings that do not suffice."""
+        for name, expected in self.algorithm.holds.items():
+            definition = self.algorithm.parameterDefinition(name)
+            if expected is ANYTHING or not self.has(name):
+                continue
+            if self.is_raster(name):
+                raster = self.raster_source(name)
+                self._check_quantity(name, raster.quantity(self.band_of(name)), raster.provenance, raster.name)
+            elif definition.type() == "field":
+                parent = layer_parameter(definition)
+                if self.has(parent) and not self.is_raster(parent):
+                    self.field(name, self.source(parent))
+        self.algorithm.checkSettings(self)
+
+    def _check_quantity(self, name: str, quantity: Quantity, made: Provenance, subject: str) -> None:
+        expected = self.algorithm.holds.get(name)
+        if expected is not None:
+            expected = expected if isinstance(expected, Expectation) else expected(self)
+            expected.check(quantity, made, subject, self.warn)
 
     def log(self, message: str) -> None:
         self.feedback.pushInfo(message)
@@ -111,6 +158,9 @@ class Run:
 
     def has(self, name: str) -> bool:
         """Whether an optional input is given, or an optional output is wanted."""
+        definition = self.algorithm.parameterDefinition(name)
+        if definition is not None and definition.isDestination():
+            return name in self.destinations
         value = self.parameters.get(name)
         return value is not None and str(value) not in ("", "NULL", "[]")
 
@@ -140,6 +190,10 @@ class Run:
         field = str(self.algorithm.parameterAsString(self.parameters, name, self.context))
         if not field and (field := likely_column(source.field_names, likely, exact) or ""):
             self.chose(name, field, "found by its name")
+        if source.features.fields().lookupField(field) >= 0:
+            self._check_quantity(
+                name, source.quantity(field), source.provenance, f"Field '{field}' of {source.name}"
+            )
         if required and not field:
             label = self.algorithm.parameterDefinition(name).description()
             raise InputError(
@@ -158,7 +212,9 @@ class Run:
         return transform(rows.x, rows.y, source.crs, crs, self.context.transformContext())
 
     def is_raster(self, name: str = Algorithm.INPUT) -> bool:
-        """For a parameter that takes a raster or points."""
+        kind = self.algorithm.parameterDefinition(name).type()
+        if kind != "layer":  # which takes a raster or points
+            return bool(kind == "raster")
         return isinstance(self.algorithm.parameterAsLayer(self.parameters, name, self.context), QgsRasterLayer)
 
     def raster_source(self, name: str = Algorithm.INPUT) -> RasterSource:
@@ -169,13 +225,13 @@ class Run:
         self._follow(name, source.provenance)
         return source
 
-    def band(self, name: str = Algorithm.BAND) -> int:
+    def band_of(self, raster: str = Algorithm.INPUT) -> int:
+        name = Algorithm.BAND if raster == Algorithm.INPUT else f"{raster}_BAND"
         declared = self.algorithm.parameterDefinition(name) is not None
         return int(self.algorithm.parameterAsInt(self.parameters, name, self.context) or 1) if declared else 1
 
     def raster(self, name: str = Algorithm.INPUT) -> Raster:
-        band = self.band(Algorithm.BAND if name == Algorithm.INPUT else f"{name}_BAND")
-        return self.raster_source(name).read(band, self.warn, self.progress.part(0, 0.1))
+        return self.raster_source(name).read(self.band_of(name), self.warn, self.progress.part(0, 0.1))
 
     def _follow(self, name: str, provenance: Provenance) -> None:
         if name == Algorithm.INPUT:

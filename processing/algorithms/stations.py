@@ -21,6 +21,9 @@ Label = TypeVar("Label", bound=Hashable)
 
 STATION_NAMES = ("station", "stationid", "stn", "sta", "site", "name", "point", "id")
 ANOMALY_NAMES = ("complete", "bouguer", "levelled", "residual", "anomaly", "value", "gravity")
+TOTAL_FIELD_NAMES = ("tmi", "mag", "total", "field", "reading")
+VALUE_NAMES = ("clean", *ANOMALY_NAMES, *TOTAL_FIELD_NAMES)
+GRAVITY_NAMES = ("gravity", "grav", "gobs", "obsg", "observed", "obs", "g")
 HEIGHT_NAMES = ("height", "elevation", "elev", "altitude", "alt", "z", "h")
 HEIGHT_FIELD = "HEIGHT_FIELD"
 HEIGHT_HELP = "Height above the datum in metres. If empty, the points' Z is used."

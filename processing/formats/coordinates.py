@@ -92,7 +92,7 @@ def _with_following_columns(table: Table, name: str, degrees: Array, letters: st
     names = list(table.columns)
     size, negative = np.abs(degrees), np.signbit(degrees)
     parts = [({"min", "mins", "minutes"}, 60), ({"sec", "secs", "seconds"}, 3600)]
-    whole = not np.nan_to_num(degrees % 1).any()
+    whole = not (np.nan_to_num(degrees) % 1).any()
     for following in names[names.index(name) + 1 :][:3]:
         column = table.columns[following]
         if whole and parts and column.dtype != object and parts[0][0].intersection(words(following)):

@@ -142,7 +142,7 @@ def sidecar_text(wkt: str, code: str) -> str:
         items |= {"type": kind, "name": stated.name, "datum": stated.datum}
         items |= {"radius": stated.radius, "eccentricity": stated.eccentricity}
         if stated.parameters:
-            unit = {"name": "m" if stated.metres_per_unit == 1 else "ft", "unit_scale": stated.metres_per_unit}
+            unit = {"name": stated.unit_name, "unit_scale": stated.metres_per_unit}
             inner = f"<parameters {_attributes(dict(zip(_ORIGIN_KEYS, stated.parameters)))}/>"
             inner += f"<units {_attributes(unit)}/>"
     return (

@@ -5,7 +5,6 @@ GDAL's reader passes over the scaling of plain values, storage by columns and th
 
 from __future__ import annotations
 
-import csv
 import math
 import re
 from pathlib import Path
@@ -20,6 +19,7 @@ from .text import Warn, split_quoted
 
 Labels = dict[str, list[list[str]]]  # the cells of each line under a label
 
+LINE_LENGTH = 80  # the standard's limit
 _GRID = re.compile(r"^#GRID[ \t]*$", re.MULTILINE)
 # For each #SENSE: whether its rows are columns, then the steps northward and eastward.
 _SENSES = {
@@ -149,17 +149,27 @@ def write_gxf(path: Path, grid: GridFile) -> None:
     }
     labels["TRANSFORM"] = [[1, 0, grid.unit] if grid.unit else [1, 0]]
     if stated := describe(grid.crs):
-        unit = "dega" if not stated.parameters else "m" if stated.metres_per_unit == 1 else "ft"
-        labels["UNIT_LENGTH"] = [[unit, stated.metres_per_unit]]
+        labels["UNIT_LENGTH"] = [[stated.unit_name, stated.metres_per_unit]]
         datum: list[object] = [stated.datum, stated.radius, round(stated.eccentricity, 13), 0]
         labels["MAP_PROJECTION"] = [[stated.name], datum, [stated.method, *stated.parameters]]
     with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
         for label, lines in labels.items():
             file.write(f"#{label}\n")
-            writer.writerows(lines)
+            file.writelines(_header_line(cells) for cells in lines)
         file.write("#GRID\n")
         for row in grid.values:
             cells = [f"{value:.9g}" for value in np.where(np.isfinite(row), row.astype(float), DUMMY).tolist()]
-            # Lines may have 80 characters.
-            file.writelines(" ".join(cells[first : first + 5]) + "\n" for first in range(0, columns, 5))
+            count = (LINE_LENGTH + 1) // (max(map(len, cells)) + 1)
+            file.writelines(" ".join(cells[first : first + count]) + "\n" for first in range(0, columns, count))
+
+
+def _header_line(cells: list[object]) -> str:
+    """A line that is too long goes on after a backslash, from a comma if it can."""
+    rest = ",".join('"' + cell.replace('"', "'") + '"' if isinstance(cell, str) else str(cell) for cell in cells)
+    parts = []
+    while len(rest.encode()) > LINE_LENGTH:
+        fitting = rest.encode()[: LINE_LENGTH - 1].decode(errors="ignore")
+        end = fitting.rfind(",") + 1 or len(fitting)
+        parts.append(rest[:end])
+        rest = rest[end:]
+    return "\\\n".join([*parts, rest]) + "\n"

@@ -25,6 +25,8 @@ METHODS = {
     "Oblique Stereographic": ("sterea", _ORIGIN),
     "Polar Stereographic": ("stere", _ORIGIN),
 }
+# Geosoft's names for units of length, which GXF shares, with their size in metres.
+_UNITS = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "ftUS": 1200 / 3937}
 _SHORT_NAMES = {"Australian Map Grid": "AMG", "Map Grid of Australia": "MGA"}
 
 
@@ -37,6 +39,14 @@ class Statement:
     method: str = ""  # one of METHODS, or Geographic
     parameters: Sequence[float] = ()
     metres_per_unit: float = 1.0
+
+    @property
+    def unit_name(self) -> str:
+        """A rarer unit is told by its size alone, since a wrong name would move the grid."""
+        if self.method == "Geographic":
+            return "dega"
+        named = (name for name, metres in _UNITS.items() if math.isclose(metres, self.metres_per_unit))
+        return next(named, "*unit")
 
     def crs(self) -> str:
         named = _by_name(self.name)

@@ -53,14 +53,19 @@ def decimal_years(seconds: Array) -> Array:
     return np.interp(seconds, starts, np.arange(1800, 2200))
 
 
+def require_covered(year: Array) -> Array:
+    """Which of the decimal years the model covers. It must cover some."""
+    covered = (year >= FIRST_YEAR) & (year <= LAST_YEAR)
+    if not covered.any():
+        raise InputError(f"IGRF-14 covers the years {FIRST_YEAR} to {LAST_YEAR}. Check the date.")
+    return covered
+
+
 def igrf(longitude: Array, latitude: Array, height: Array, year: Array, progress: Progress = SILENT) -> MainField:
     """The field at geodetic positions, metres above the ellipsoid and decimal years; NaN outside its years."""
     arrays = np.broadcast_arrays(longitude, latitude, height, year)
     longitude, latitude, height, year = (np.ravel(array).astype(float) for array in arrays)
-    covered = (year >= FIRST_YEAR) & (year <= LAST_YEAR)
-    if not covered.any():
-        raise InputError(f"IGRF-14 covers the years {FIRST_YEAR} to {LAST_YEAR}. Check the date.")
-    year = np.where(covered, year, np.nan)
+    year = np.where(require_covered(year), year, np.nan)
     parts = parallel_map(
         lambda part: _synthesise(longitude[part], latitude[part], height[part], year[part]),
         chunks(len(year), 20_000),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from types import ModuleType
@@ -10,11 +11,22 @@ from typing import Any
 
 from .errors import InputError
 
-SCIPY_ADVICE = (
-    "GravMag needs the Python package scipy, which this QGIS lacks. Debian or Ubuntu: "
-    "sudo apt install python3-scipy. Flatpak: flatpak run --command=pip3 org.qgis.qgis install --user "
-    "scipy. Windows: add python3-scipy in the OSGeo4W installer. Then restart QGIS."
-)
+_REMEDIES = {
+    "darwin": (
+        "Some QGIS packages for macOS lack it or have a broken one. Install the newest QGIS package, or QGIS "
+        "and scipy from conda-forge."
+    ),
+    "win32": "Add python3-scipy in the OSGeo4W installer, or use the standalone installer. Then restart QGIS.",
+    "linux": (
+        "Debian or Ubuntu: sudo apt install python3-scipy. Flatpak: flatpak run --command=pip3 org.qgis.qgis "
+        "install --user scipy. Then restart QGIS."
+    ),
+}
+
+
+def scipy_advice(cause: str) -> str:
+    remedy = _REMEDIES.get(sys.platform, _REMEDIES["linux"])
+    return f"GravMag needs the Python package scipy, which cannot be loaded: {cause}. {remedy}"
 
 
 @lru_cache
@@ -37,8 +49,8 @@ class _LazyPackage:
             raise AttributeError(attribute)
         try:
             package = load(self._name)
-        except ImportError as error:
-            raise InputError(SCIPY_ADVICE) from error
+        except Exception as error:  # a scipy built for another numpy raises ValueError or AttributeError
+            raise InputError(scipy_advice(f"{type(error).__name__}: {error}")) from error
         return getattr(package, attribute)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from .errors import InputError
 from .grid import Array, Lattice, Stations
 from .lazy import ndimage, spatial
-from .machine import core_count
+from .machine import chunks, parallel_map
 from .rounding import nearest_round, significant
 
 TRIANGULATED_POINTS = 20_000
@@ -159,9 +159,13 @@ def far_from_stations(stations: Stations, lattice: Lattice, distance: float) -> 
     doubtful = far & (rough <= distance + lattice.cell) if inside.all() else far
     if doubtful.any():
         tree = spatial.cKDTree(stations.positions, 64, compact_nodes=False, balanced_tree=False)
-        nearest = tree.query(
-            lattice.nodes(doubtful), distance_upper_bound=distance * (1 + 1e-9), workers=core_count()
-        )[0]
+        nodes = lattice.nodes(doubtful)
+        # The tree's own option for threads has another name before SciPy 1.6.
+        parts = parallel_map(
+            lambda part: tree.query(nodes[part], distance_upper_bound=distance * (1 + 1e-9))[0],
+            chunks(len(nodes), 50_000),
+        )
+        nearest = np.concatenate(parts)
         far[doubtful] = np.isinf(nearest)
     return far
 

@@ -112,7 +112,7 @@ class _Likelihood:
         drift = np.ones((*self._positions.shape[:2], 1))
         drift = np.concatenate([drift, self._positions], axis=2) if linear_drift else drift
         # Only combinations that the drift cannot see say anything of the variogram.
-        self._contrasts = np.linalg.qr(drift, "complete")[0][:, :, drift.shape[2] :]
+        self._contrasts = np.array([np.linalg.qr(each, "complete")[0][:, drift.shape[2] :] for each in drift])
         self._values = np.einsum(
             "gij,gi->gj", self._contrasts, stations.values[np.array(groups)] - stations.values.mean()
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from osgeo import gdal
+from qgis import core
 from qgis.core import (
     Qgis,
     QgsField,
@@ -42,7 +43,11 @@ def restricts_features(definition: QgsProcessingFeatureSourceDefinition) -> bool
     return bool(definition.selectedFeaturesOnly or definition.featureLimit >= 0 or filtered)
 
 
-def store_style_in_database(layer: QgsVectorLayer, name: str) -> None:
+def stores_raster_styles_in_database() -> bool:
+    return VERSION >= 32600
+
+
+def store_style_in_database(layer: QgsMapLayer, name: str) -> None:
     save = layer.saveStyleToDatabaseV2 if VERSION >= 39900 else layer.saveStyleToDatabase
     save(name, "", True, "")
 
@@ -58,6 +63,24 @@ def is_vector(layer: QgsMapLayer) -> bool:
 
 def is_polygons(layer: QgsMapLayer) -> bool:
     return is_vector(layer) and layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
+
+
+def finds_widgets_by_name() -> bool:
+    """Whether a parameter can name a registered widget. The way by a Python class ends in QGIS 4.4."""
+    return VERSION >= 34000
+
+
+def widget_modes() -> Any:
+    """The enumeration of Standard, Batch and Modeler."""
+    from qgis import gui  # qgis_process has no use for widgets
+
+    return Qgis.ProcessingMode if hasattr(Qgis, "ProcessingMode") else gui.QgsProcessingGui.WidgetType
+
+
+def format_and_extension(driver: str, extension: str) -> Any:
+    """An entry in a provider's list of raster formats: a tuple in QGIS 4.0, and later a class of its own."""
+    pair = getattr(core, "QgsProcessingFormatExtensionPair", None)
+    return (driver, extension) if pair is None else pair(driver, extension)
 
 
 def no_threading() -> Any:

@@ -18,6 +18,7 @@ from ..geophysics.errors import InputError
 from ..geophysics.grid import Array
 from ..geophysics.machine import chunks
 from ..geophysics.progress import Progress
+from .containers import quoted
 from .crs import bounds_of
 from .vector_writer import Points, plain_values
 
@@ -38,14 +39,10 @@ def suits_bulk_writing(path: Path | None, columns: Columns, points: object) -> b
     )
 
 
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
 def _insert(database: sqlite3.Connection, table: str, names: list[str], columns: list[list[Any]]) -> None:
     # Names cannot be bound, so they are quoted.
     statement = "INSERT OR REPLACE INTO {} ({}) VALUES ({})".format(  # nosec
-        _quoted(table), ", ".join(map(_quoted, names)), ", ".join("?" * len(names))
+        quoted(table), ", ".join(map(quoted, names)), ", ".join("?" * len(names))
     )
     database.executemany(statement, zip(*columns))
 
@@ -68,7 +65,7 @@ def _fill(database: sqlite3.Connection, columns: Columns, points: Points, progre
         "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?", [table]
     ).fetchall()
     for name, _ in triggers:
-        database.execute(f"DROP TRIGGER {_quoted(name)}")
+        database.execute(f"DROP TRIGGER {quoted(name)}")
     placed = np.isfinite(points.x + points.y)
     for part in chunks(len(placed), 50_000):
         progress(0.8 * part.start / len(placed))
@@ -94,7 +91,7 @@ def _fill(database: sqlite3.Connection, columns: Columns, points: Points, progre
 
 def _pack_index(database: sqlite3.Connection, index: str, ids: Array, x: Array, y: Array) -> None:
     """Build the R-tree from the leaves up, by sort-tile-recursive packing."""
-    root = f"SELECT length(data) FROM {_quoted(index + '_node')} WHERE nodeno = 1"  # nosec
+    root = f"SELECT length(data) FROM {quoted(index + '_node')} WHERE nodeno = 1"  # nosec
     size = database.execute(root).fetchone()[0]
     capacity = (size - 4) // _ENTRY.itemsize
     node_type = np.dtype(

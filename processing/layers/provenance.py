@@ -21,6 +21,7 @@ _COMMON_WORDS = (
     "Residual of", "Regional of", "Pseudogravity of", "Observed g", "Relative g", "Terrain c", "Depth to",
 )  # fmt: skip
 PLUGIN_FOLDER = Path(__file__).resolve().parents[2]
+PLUGIN_PACKAGE = __name__.rsplit(".", 3)[0]  # the folder may have any name
 
 
 @lru_cache

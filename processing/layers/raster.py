@@ -228,7 +228,7 @@ class RasterSource:
         return self.values(band, slice(0, self.frame.shape[0]), slice(0, self.frame.shape[1]), progress)
 
     def quantity(self, band: int) -> Quantity:
-        unit = self.provenance.unit or self.dataset.GetRasterBand(band).GetUnitType()
+        unit = self.provenance.unit or band_of(self.dataset, band, self.name).GetUnitType()
         return Quantity(self.provenance.quantity or self._layer.name(), unit)
 
     def require_known_units(self) -> None:

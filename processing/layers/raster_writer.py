@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import os
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsRasterFileWriter
 
 from ..geophysics.errors import InputError
 from ..geophysics.grid import Array
@@ -21,24 +18,23 @@ from .raster import STRIP_CELLS, Frame
 
 NODATA = float(np.float32(-1e32))  # Geosoft's dummy; no survey value or derivative comes near it
 _NODATA_IN_TEXT = -99999.0  # other formats round the dummy in their headers, or fix it at this
-#: Formats that keep decimal values, blanks and position.
-EXTENSIONS = (
-    "tif",
-    "tiff",
-    "gpkg",
-    "nc",
-    "grd",
-    "ers",
-    "img",
-    "asc",
-    "bil",
-    "sdat",
-    "pix",
-    "map",
-    "mpr",
-    "ntf",
-)
-_DRIVERS = {".grd": "GS7BG", ".nc": "netCDF", ".asc": "AAIGrid"}
+#: GDAL's driver for each extension whose format keeps decimal values, blanks and position.
+DRIVERS = {
+    "tif": "GTiff",
+    "tiff": "GTiff",
+    "gpkg": "GPKG",
+    "nc": "netCDF",
+    "grd": "GS7BG",
+    "ers": "ERS",
+    "img": "HFA",
+    "asc": "AAIGrid",
+    "bil": "EHdr",
+    "sdat": "SAGA",
+    "pix": "PCIDSK",
+    "map": "PCRaster",
+    "mpr": "ILWIS",
+    "ntf": "NITF",
+}
 _GEOTIFF_OPTIONS = ["TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1", "NUM_THREADS=ALL_CPUS"]
 
 
@@ -49,31 +45,18 @@ def write_raster(
     provenance: Provenance,
     band_names: Sequence[str] = (),
     progress: Progress = SILENT,
-) -> list[Path]:
-    """Write bands that are in a grid's order, and return the files made.
-
-    They are built in a folder beside ``path`` and moved into place whole, so a failure leaves an older
-    file of that name as it was.
-    """
-    with tempfile.TemporaryDirectory(prefix=".gravmag-", dir=path.parent) as name:
-        staging = Path(name)
-        try:
-            if path.suffix.lower() in (".tif", ".tiff"):
-                _write_geotiff(staging / path.name, bands, frame, provenance, band_names, NODATA, progress)
-            else:
-                master = staging / "master.gravmag"
-                _write_geotiff(master, bands, frame, provenance, band_names, _NODATA_IN_TEXT, progress)
-                _convert(master, staging / path.name, frame.crs)
-                master.unlink()
-        except RuntimeError as error:
-            raise InputError(f"{path.name} cannot be written: {error}") from error
-        # GDAL would show an older file's statistics and overviews for the new one.
-        for stale in (".aux.xml", ".ovr", ".msk"):
-            Path(f"{path}{stale}").unlink(missing_ok=True)
-        written = [path.parent / file.name for file in staging.iterdir()]
-        for target in written:
-            os.replace(staging / target.name, target)
-    return written
+) -> None:
+    """Write bands that are in a grid's order."""
+    try:
+        if path.suffix.lower() in (".tif", ".tiff"):
+            _write_geotiff(path, bands, frame, provenance, band_names, NODATA, progress)
+        else:
+            master = path.with_name("master.gravmag")
+            _write_geotiff(master, bands, frame, provenance, band_names, _NODATA_IN_TEXT, progress)
+            _convert(master, path, frame.crs)
+            master.unlink()
+    except RuntimeError as error:
+        raise InputError(f"{path.name} cannot be written: {error}") from error
 
 
 def _write_geotiff(
@@ -136,8 +119,8 @@ def _write_band(band: gdal.Band, values: Array, progress: Progress) -> None:
 
 
 def _convert(source: Path, target: Path, crs: Crs) -> None:
-    driver = _DRIVERS.get(target.suffix.lower()) or QgsRasterFileWriter.driverForExtension(target.suffix)
-    if not driver or target.suffix[1:].lower() not in EXTENSIONS:
+    driver = DRIVERS.get(target.suffix[1:].lower())
+    if driver is None:
         raise InputError(f"A grid cannot be kept whole in a '{target.suffix}' file. Use .tif.")
     options = []
     if driver == "ERS" and crs.isValid():  # GDAL may lack the dictionary of ER Mapper's own names

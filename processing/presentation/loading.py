@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from enum import IntEnum
-from pathlib import Path
 
 from qgis.core import (
     QgsLayerTree,
@@ -12,10 +12,16 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
 )
 from qgis.PyQt import sip
 
-from ..layers import compat
+from ..layers import compat, containers
+from ..layers.locations import Location, locate_text
+from ..layers.open_layers import close_files
 
 Style = Callable[[QgsMapLayer], None]
 
@@ -64,26 +70,89 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
             parent.removeChildNode(node)
 
 
-def style_on_loading(
-    context: QgsProcessingContext, destination: str, style: Style, name: str, default_name: str, stack: Stack
+@dataclass(frozen=True)
+class Appearance:
+    """How a result is named and drawn. ``tag`` is its file's or table's name, which tells a batch's rows apart."""
+
+    quantity: str
+    tag: str
+    style: Style
+    stack: Stack
+
+    @property
+    def is_raster(self) -> bool:
+        return self.stack is not Stack.VECTOR
+
+    @property
+    def title(self) -> str:
+        return f"{self.quantity} ({self.tag})" if self.tag else self.quantity
+
+    def renew(self, layer: QgsMapLayer) -> None:
+        """For a layer that showed an earlier result in this one's place. A name of the user's own stays."""
+        if layer.isValid() and isinstance(layer, QgsRasterLayer) == self.is_raster:
+            self.style(layer)
+            if layer.name().endswith(f" ({self.tag})"):
+                layer.setName(self.title)
+            layer.triggerRepaint()
+
+    def store(self, address: str) -> None:
+        """Save the style, and a vector layer's metadata, where QGIS looks for a file's own."""
+        location = locate_text(address)
+        if location is None:
+            return
+        if self.is_raster:
+            self._store_for_raster(address, location)
+        else:
+            self._store_for_vector(location)
+
+    def _store_for_raster(self, address: str, location: Location) -> None:
+        layer = QgsRasterLayer(address, self.quantity, "gdal", QgsRasterLayer.LayerOptions(False))
+        if layer.isValid():
+            self.style(layer)
+            if not location.table:
+                layer.saveNamedStyle(str(location.path.with_suffix(".qml")))
+            elif compat.stores_raster_styles_in_database():
+                containers.forget_style(location.path, location.table)
+                compat.store_style_in_database(layer, containers.STYLE_NAME)
+        close_files(layer)
+
+    def _store_for_vector(self, location: Location) -> None:
+        path, table = location.path, location.as_opened(False).table
+        in_database = path.suffix.lower() in containers.SUFFIXES
+        if in_database:
+            containers.forget_style(path, table)
+        # QGIS stores a GeoPackage's metadata only when the table is named.
+        address = f"{path}|layername={table}" if table else str(path)
+        layer = QgsVectorLayer(address, self.quantity, "ogr", QgsVectorLayer.LayerOptions(False))
+        if layer.isValid():
+            self.style(layer)
+            if in_database:
+                compat.store_style_in_database(layer, containers.STYLE_NAME)
+            else:
+                layer.saveNamedStyle(str(path.with_suffix(".qml")))
+            layer.saveDefaultMetadata()
+        close_files(layer)
+
+
+def load_on_completion(
+    context: QgsProcessingContext,
+    address: str,
+    project: QgsProject,
+    output: str,
+    name: str,
+    look: Appearance | None,
 ) -> None:
-    """Name and style a result if it is to be loaded. A model's intermediate results are left unloaded."""
-    if not context.willLoadLayerOnCompletion(destination):
+    """Have Processing add a result to the project. ``name`` is that chosen by the user or a model's author."""
+    hints = QgsProcessingUtils.LayerHint
+    is_raster = look is not None and look.is_raster
+    details = QgsProcessingContext.LayerDetails(name, project, output, hints.Raster if is_raster else hints.Vector)
+    context.addLayerToLoadOnCompletion(address, details)
+    if look is None:
         return
-    details = context.layerToLoadOnCompletionDetails(destination)
-    if details.name in ("", default_name, details.outputName):  # else the user or a model's author chose it
-        details.name = name
-    details.forceName = True
+    details = context.layerToLoadOnCompletionDetails(address)
+    details.name, details.forceName = name or look.title, True
     if compat.sorts_results():
-        details.layerSortKey = int(stack)
+        details.layerSortKey = int(look.stack)
     _waiting[:] = [styler for styler in _waiting if not sip.isdeleted(styler)]
-    _waiting.append(_Styler(style, stack))
+    _waiting.append(_Styler(look.style, look.stack))
     details.setPostProcessor(_waiting[-1])
-
-
-def store_style(layer: QgsMapLayer, path: Path) -> None:
-    """Save the layer's style where QGIS looks for a file's default one."""
-    if compat.is_vector(layer) and path.suffix.lower() in (".gpkg", ".sqlite"):
-        compat.store_style_in_database(layer, "GravMag")
-    else:
-        layer.saveNamedStyle(str(path.with_suffix(".qml")))

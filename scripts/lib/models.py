@@ -42,6 +42,8 @@ class Model:
         for asked in asks.split():
             name = asked.rstrip("!")
             definition = child.algorithm().parameterDefinition(name).clone()
+            hints = definition.metadata()
+            definition.setMetadata({key: hints[key] for key in hints if key != "widget_wrapper"})
             if asked.endswith("!"):
                 definition.setFlags(definition.flags() & ~definition.Flag.FlagOptional)
             self._ask(definition, name)

@@ -2,12 +2,12 @@
 
 import json
 import os
+import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 
 import pytest
 from qgis.core import (
-    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
@@ -18,13 +18,12 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
-from support import ROOT, desktop, gis, samples
+from support import ROOT, desktop, files, gis, samples
 
 gis.start()
 ALL = sorted(each.name() for each in gis.algorithm("tilt").provider().algorithms())
 STEPS = [name for name in ALL if " " not in name]
 RECORD = Path(__file__).with_name("interface.txt")
-EXTENSIONS = {"sink": "gpkg", "rasterDestination": "tif"}
 
 
 @pytest.fixture(scope="module")
@@ -32,11 +31,15 @@ def required(tmp_path_factory):
     return samples.required_parameters(tmp_path_factory.mktemp("samples"))
 
 
-def into(folder, name):
-    return {
-        each.name(): str(folder / f"{number}.{EXTENSIONS.get(each.type()) or each.defaultFileExtension()}")
-        for number, each in enumerate(samples.usual_outputs(name))
-    }
+@pytest.fixture(scope="module")
+def surveys(required, tmp_path_factory):
+    revised = samples.required_parameters(tmp_path_factory.mktemp("revised"), revised=True)
+    return samples.for_every_output(required), samples.for_every_output(revised)
+
+
+def into(folder, name, every=False):
+    wanted = gis.algorithm(name).destinationParameterDefinitions() if every else samples.usual_outputs(name)
+    return {each.name(): str(folder / samples.file_name(each, number)) for number, each in enumerate(wanted)}
 
 
 def look(layer):
@@ -88,9 +91,8 @@ def test_runs_as_a_step_of_a_model_and_loads_styled(name, required):
     model.updateDestinationParameters()
     (destination,) = model.destinationParameterDefinitions()
     result = gis.Result()
-    result.context, result.log = QgsProcessingContext(), gis.Log()
-    result.context.setProject(QgsProject.instance())
-    is_layer = destination.type() in EXTENSIONS
+    result.context, result.log = gis.new_context(), gis.Log()
+    is_layer = destination.type() in samples.EXTENSIONS
     target = (
         QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
         if is_layer
@@ -108,30 +110,81 @@ def test_runs_as_a_step_of_a_model_and_loads_styled(name, required):
         assert layers[0].featureCount() and name in layers[0].metadata().history()[-1]
 
 
-@pytest.mark.parametrize("when", ["at the first progress", "once a file is there"])
-@pytest.mark.parametrize("name", STEPS)
-def test_a_cancel_leaves_no_file(name, when, required, tmp_path):
-    class Impatient(gis.Log):
-        def setProgress(self, progress):
-            if "first" in when:
-                self.cancel()
+@pytest.mark.parametrize("name", ALL)
+def test_a_rerun_replaces_every_output_or_none(name, surveys, tmp_path):
+    """Under Windows's rule for open files, and with the earlier results on the map."""
+    first, revised = (survey[name] for survey in surveys)
+    outputs = into(tmp_path, name, every=True)
+    gis.run(name, **first, **outputs)
+    assert {Path(path).name for path in outputs.values()} <= set(files.contents(tmp_path))
+    layers = {path: gis.add_to_project(path) for path in outputs.values() if path.endswith((".tif", ".gpkg"))}
+    shown = {path: gis.on_the_map(layer) for path, layer in layers.items()}
+    earlier = files.contents(tmp_path)
+
+    def rerun(feedback):
+        with files.as_on_windows(tmp_path):
+            gis.run(name, feedback, **revised, **outputs)
+
+    def assert_as_it_was():
+        assert files.contents(tmp_path) == earlier
+        assert {path: gis.on_the_map(layer) for path, layer in layers.items()} == shown
+
+    class Watchful(gis.Log):
+        """Wherever a cancel could get in, nothing has changed yet. It cancels at the last of those places."""
 
         def isCanceled(self):
-            if any(tmp_path.iterdir()):
+            now = files.contents(tmp_path)
+            assert {key: now.get(key) for key in earlier} == earlier
+            if self.progress() >= 100:
                 self.cancel()
             return super().isCanceled()
 
-    with pytest.raises(QgsProcessingException, match="Cancelled"):
-        gis.run(name, Impatient(), **required[name], **into(tmp_path, name))
+    with pytest.raises(QgsProcessingException, match=r"^Cancelled"):
+        rerun(Watchful())
+    assert_as_it_was()
+
+    last = Path(list(outputs.values())[-1])
+    with files.failing_to_move(last), pytest.raises(QgsProcessingException, match=r"^.*No space left"):
+        rerun(gis.Log())
+    assert_as_it_was()
+
+    rerun(gis.Log())
+    assert files.contents(tmp_path) != earlier and not list(tmp_path.glob(".*"))
+    fresh = Path(shutil.copytree(tmp_path, tmp_path / "copy"))
+    now = {path: gis.on_the_map(layer) for path, layer in layers.items()}
+    assert now == {path: gis.on_the_map(gis.add_to_project(fresh / Path(path).name)) for path in layers}
+    assert now != shown or not layers
+
+
+@pytest.mark.parametrize("when", ["at the start", "once a file is there"])
+@pytest.mark.parametrize("name", ALL)
+def test_a_cancel_leaves_no_file(name, when, required, tmp_path):
+    class Impatient(gis.Log):
+        def isCanceled(self):
+            if when == "at the start" or any(tmp_path.iterdir()):
+                self.cancel()
+            return super().isCanceled()
+
+    with pytest.raises(QgsProcessingException, match=r"^Cancelled"):
+        gis.run(name, Impatient(), **required[name], **into(tmp_path / "new folder", name))
     assert not list(tmp_path.iterdir())
 
 
-def test_runs_as_a_background_task_in_qgis_desktop(required, tmp_path, request):
+def test_every_dialog_survives_every_layer_and_runs(required, tmp_path, request):
+    """Plain, in batch and in the modeler, in QGIS Desktop."""
     sheet = gis.algorithm("mapsheet")
     assert sheet.flags() & sheet.Flag.FlagNoThreading  # layouts belong to the main thread
-    names = [name for name in ALL if name != "mapsheet"] * request.config.getoption("repeats")
-    (tmp_path / "job.json").write_text(json.dumps([[name, required[name]] for name in names]))
-    assert desktop.launch(ROOT / "tests" / "ui" / "tasks_job.py", tmp_path) == [[name, []] for name in names]
+    stations = {"INPUT": required["kriging"]["INPUT"], "FIELD": "value"}
+    job = [[name, required[name]] for name in ALL]
+    job += [
+        [name, required[name] | stations]
+        for name in STEPS
+        if gis.algorithm(name).parameterDefinition("INPUT").type() == "layer"
+    ]
+    (tmp_path / "job.json").write_text(json.dumps({"runs": job, "repeats": request.config.getoption("repeats")}))
+    failures = desktop.launch(ROOT / "tests" / "ui" / "dialogs_job.py", tmp_path)
+    assert [name for name, _ in failures] == [name for name, _ in job]
+    assert not "\n".join(f"{name}: {each}" for name, complaints in failures for each in complaints)
 
 
 def interface():

@@ -154,6 +154,31 @@ def test_to_geosoft_and_back(tmp_path, anomaly, extension, crs, centre, cell):
         np.testing.assert_allclose(peer.ReadAsArray()[-1], anomaly[0], rtol=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("crs", "centre", "unit"),
+    [("EPSG:2227", (6e6, 2e6), "ftUS"), ("EPSG:2223", (7e5, 9e5), "ft"), ("EPSG:3034", (4e6, 3e6), "m")],
+)
+def test_gxf_keeps_to_80_characters_and_names_its_unit(tmp_path, crs, centre, unit):
+    values = -np.random.default_rng(0).uniform(1, 9, (7, 23)) * 1e-101
+    source = gis.write_raster(tmp_path / f"{'é' * 70}.tif", values, centre=centre, crs=crs, unit="u" * 90)
+    file = gis.run("exportgrid", INPUT=source, OUTPUT=tmp_path / "grid.gxf")["OUTPUT"]
+    content = (tmp_path / "grid.gxf").read_bytes()
+    assert max(map(len, content.splitlines())) <= 80
+    assert f'#UNIT_LENGTH\n"{unit}",'.encode() in content
+    peer, wanted = gdal.Open(file).GetSpatialRef(), pyproj.CRS(crs)
+    assert peer.GetLinearUnits() == pytest.approx(wanted.axis_info[0].unit_conversion_factor, rel=1e-12)
+    assert peer.GetProjParm("standard_parallel_1") or peer.GetProjParm("central_meridian")
+    back = gis.run("importgrid", INPUT=file)
+    assert (back.layer().crs().authid(), back.grid().metadata["GRAVMAG_UNIT"]) == (crs, "u" * 90)
+
+
+def test_qgis_4_is_offered_the_same_raster_formats():
+    provider = gis.algorithm("tilt").provider()
+    formats = provider.supportedOutputRasterLayerFormatAndExtensions()
+    assert [extension for _, extension in formats] == provider.supportedOutputRasterLayerExtensions()
+    assert formats[0] == ("GTiff", "tif") and all(gdal.GetDriverByName(driver) for driver, _ in formats)
+
+
 @pytest.mark.parametrize("driver", ["GSAG", "GSBG", "GS7BG", "netCDF", "AAIGrid", "XYZ"])
 def test_grd_kinds_are_told_by_content(tmp_path, anomaly, driver):
     source = gis.write_raster(tmp_path / "in.tif", anomaly)

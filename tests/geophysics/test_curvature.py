@@ -8,7 +8,6 @@ from gravmag.processing.geophysics.curvature import minimum_curvature
 from gravmag.processing.geophysics.grid import Lattice, Stations
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist
 from support import fields
 
@@ -35,7 +34,7 @@ def test_without_tension_it_is_the_thin_plate_spline():
     stations = scattered(150)
     values, convergence = minimum_curvature(stations, LATTICE)
     nodes = np.stack(np.meshgrid(LATTICE.east, LATTICE.north), -1).reshape(-1, 2)
-    spline = RBFInterpolator(np.column_stack([stations.east, stations.north]), stations.values)(nodes)
+    spline = fields.thin_plate_spline(stations.positions, stations.values, nodes)
     assert convergence.converged
     assert (
         np.abs(values - spline.reshape(values.shape))[fields.inner_half(values.shape)].max() < 0.005 * spline.max()

@@ -61,6 +61,7 @@ def drive(main):
 
     def run():
         result = None
+        faulthandler.enable(sys.__stderr__)
         faulthandler.dump_traceback_later(600, exit=True, file=sys.__stderr__)
         sys.excepthook = lambda *error: errors.append("".join(traceback.format_exception(*error)))
         try:
@@ -112,3 +113,13 @@ def mouse(widget, kind, x, y, button="LeftButton"):
         act = getattr(QTest, f"mouse{kind}")
         act(window.windowHandle(), getattr(Qt.MouseButton, button), Qt.KeyboardModifier.NoModifier, point)
     QTest.qWait(20)
+
+
+def layer_boxes(widget):
+    """The bindings give a box that QGIS made its Qt type only."""
+    from qgis.gui import QgsMapLayerComboBox
+    from qgis.PyQt import sip
+    from qgis.PyQt.QtWidgets import QComboBox
+
+    boxes = [box for box in widget.findChildren(QComboBox) if box.inherits("QgsMapLayerComboBox")]
+    return [sip.cast(box, QgsMapLayerComboBox) for box in boxes]

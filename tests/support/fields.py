@@ -83,3 +83,16 @@ def rough_surface(shape, spread, seed=0, roughness=1.7):
 def block_at_pole(x, y, bounds):
     """A vertically magnetised prism's field is, by Poisson's relation, its gravity's vertical derivative."""
     return 1e3 * (prism_gravity(x, y, 0.5, bounds, 1000) - prism_gravity(x, y, -0.5, bounds, 1000))
+
+
+def thin_plate_spline(points, values, places):
+    """The surface of least bending through the points: r² ln r about each, and a plane."""
+    size = np.ptp(points)
+
+    def terms(at):
+        r = np.linalg.norm(at[:, None] - points, axis=2) / size
+        return np.column_stack([r**2 * np.log(np.maximum(r, 1e-300)), np.ones(len(at)), at / size])
+
+    rows = terms(points)
+    balance = np.column_stack([rows[:, -3:].T, np.zeros((3, 3))])
+    return terms(places) @ np.linalg.solve(np.vstack([rows, balance]), np.r_[values, 0, 0, 0])

@@ -13,12 +13,16 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingUtils,
     QgsProject,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QSize
 
 UTM = "EPSG:32737"
 CENTRE = (500_000.0, 9_800_000.0)
@@ -84,6 +88,12 @@ class Result(dict):
         return Path(self["REPORT"]).read_text(encoding="utf-8")
 
 
+def new_context():
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return context
+
+
 def run(name, feedback=None, **parameters):
     """Run as ``processing.run`` does. Required outputs default to temporary ones."""
     from qgis.core import QgsProcessingException
@@ -94,8 +104,7 @@ def run(name, feedback=None, **parameters):
         if not output.flags() & output.Flag.FlagOptional:
             parameters.setdefault(output.name(), "TEMPORARY_OUTPUT")
     result = Result()
-    result.context, result.log = QgsProcessingContext(), feedback or Log()
-    result.context.setProject(QgsProject.instance())
+    result.context, result.log = new_context(), feedback or Log()
     valid, message = instance.checkParameterValues(parameters, result.context)
     if not valid:
         raise QgsProcessingException(message)
@@ -109,6 +118,39 @@ def load_results(name, result):
 
     handleAlgorithmResults(algorithm(name), result.context, result.log)
     return [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
+
+
+def add_to_project(source):
+    source = str(source)
+    layer = (
+        QgsRasterLayer(source, Path(source).stem)
+        if source.endswith(".tif")
+        else QgsVectorLayer(source, Path(source).stem)
+    )
+    assert layer.isValid(), source
+    return QgsProject.instance().addMapLayer(layer)
+
+
+def on_the_map(layer):
+    """What a user sees of a layer: its size, extent, values, legend and picture."""
+    assert layer.isValid()
+    if isinstance(layer, QgsRasterLayer):
+        size = [layer.width(), layer.height(), layer.bandCount()]
+        block = layer.dataProvider().block(1, layer.extent(), *size[:2])
+        values = bytes(block.data())
+        legend = [label for label, _ in layer.renderer().legendSymbologyItems()]
+    else:
+        size = [layer.featureCount(), layer.fields().names()]
+        values = [str(feature.attributes()) for feature in layer.getFeatures()]
+        legend = [item.label() for item in layer.renderer().legendSymbolItems()] if layer.isSpatial() else []
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setExtent(layer.extent().buffered(1e-3))
+    settings.setOutputSize(QSize(60, 60))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    return size, layer.extent().toString(3), values, legend, job.renderedImage()
 
 
 def features(kind, geometries, crs=UTM, **attributes):

@@ -171,6 +171,8 @@ class SectionDock(QDockWidget):
                 self.document.changed.connect(self._update)
                 self.form.show_settings(settings)
                 self.document.refresh()
+                if self._doubt():
+                    self._complain(self._doubt())
         self._list_models()
         self._show_line()
 
@@ -196,8 +198,11 @@ class SectionDock(QDockWidget):
             if document and misfit is not None
             else ""
         )
-        self.status.setText(fit + GESTURES * placed)
+        self.status.setText(fit + (self._doubt() or GESTURES * placed))
         self.view.update()
+
+    def _doubt(self) -> str:
+        return self.document.observations.doubt if self.document and self.document.observations else ""
 
     def _show_line(self, *_: Any) -> None:
         self.link.show_line(self.document.observations if self.document and self.isVisible() else None)
@@ -205,7 +210,10 @@ class SectionDock(QDockWidget):
     def _configure(self, settings: Settings) -> None:
         with self._reporting():
             if self.document:
+                earlier = self._doubt()
                 self.document.configure(settings)
+                if self._doubt() not in ("", earlier):
+                    self._complain(self._doubt())
         self._show_line()
 
     def _take_form(self) -> None:

@@ -9,16 +9,21 @@ from qgis.core import (
     QgsApplication,
     QgsFeature,
     QgsGeometry,
+    QgsMapLayer,
     QgsProcessingContext,
     QgsProject,
     QgsVectorLayer,
 )
 
+from ...processing.formats.text import Warn
 from ...processing.geophysics.errors import InputError
 from ...processing.geophysics.grid import Array
 from ...processing.geophysics.tracks import Track
+from ...processing.layers.compat import is_vector
 from ...processing.layers.crs import Crs, bounds_of, transform, utm_zone, working_scale
 from ...processing.layers.metric import MetricPlane
+from ...processing.layers.quantities import modelled
+from ...processing.layers.raster import RasterSource
 from ...processing.layers.shapes import line_parts
 from ...processing.layers.vector import read_rows, source_of
 from ..feedback import FirstError
@@ -35,6 +40,7 @@ class Observations:
     values: Array  # NaN where there is none
     ground: Array  # under each station
     depths: Array  # distance + i elevation of the source depths in the corridor
+    doubt: str = ""  # why the data are not shown, or should not be trusted
 
     @property
     def azimuth(self) -> float:
@@ -61,6 +67,7 @@ def read_observations(settings: Settings, project: QgsProject) -> Observations:
     corridor = settings.corridor or track.length / 10
     distance = np.linspace(0, track.length, 200)
     ground, values = 0 * distance, np.nan * distance
+    doubts: list[str] = []
     if data is not None or dem is not None:
         parameters = {
             "INPUT": data or dem,
@@ -70,7 +77,8 @@ def read_observations(settings: Settings, project: QgsProject) -> Observations:
             "CORRIDOR": corridor,
         }
         distance, ground, sampled = _run_profile(parameters, geometry, crs, project)
-        values = sampled if data is not None else np.nan * distance
+        usable = data is not None and _suits_model(data, settings, doubts.append)
+        values = sampled if usable else np.nan * distance
     guides = np.empty(0, complex)
     if depths is not None and depths.fields().lookupField("depth") >= 0 and depths.featureCount():
         rows = read_rows(source_of(depths), ["depth"])
@@ -86,7 +94,25 @@ def read_observations(settings: Settings, project: QgsProject) -> Observations:
         values,
         ground,
         guides[:: len(guides) // 3000 + 1],
+        " ".join(doubts),
     )
+
+
+def _suits_model(data: QgsMapLayer, settings: Settings, warn: Warn) -> bool:
+    if is_vector(data):
+        source = source_of(data)
+        quantity, made = source.quantity(settings.field), source.provenance
+    else:
+        raster = RasterSource(data)
+        quantity, made = raster.quantity(1), raster.provenance
+    try:
+        modelled(settings.measurement(0).component, settings.inclination).check(
+            quantity, made, f"'{data.name()}'", warn
+        )
+    except InputError as error:
+        warn(str(error))
+        return False
+    return True
 
 
 def _run_profile(parameters: dict[str, object], geometry: QgsGeometry, crs: Crs, project: QgsProject) -> Array:

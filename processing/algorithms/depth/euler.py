@@ -9,6 +9,7 @@ from ...geophysics.errors import InputError
 from ...geophysics.euler import RULES, Acceptance, Solutions, euler_deconvolution
 from ...geophysics.rounding import significant
 from ...geophysics.wavenumber import require_transform_memory
+from ...layers.quantities import ANOMALY_FOR_DEPTHS
 from ...layers.raster import Raster
 from .. import groups
 from ..base import Algorithm, Context, Feedback, Parameters, Results
@@ -47,7 +48,7 @@ class Euler(Algorithm):
     )
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput()
+        self.addGridInput(holds=ANOMALY_FOR_DEPTHS)
         self.addNumber(
             self.STRUCTURAL_INDEX, "Structural index", "See the table in the help.", 1, least=-2, most=6
         )

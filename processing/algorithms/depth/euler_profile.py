@@ -10,6 +10,7 @@ from ...geophysics.errors import InputError
 from ...geophysics.euler_profile import MIN_SAMPLES, euler_along, evenly_spaced
 from ...geophysics.tracks import Profile
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANOMALY_FOR_DEPTHS
 from ...layers.vector import read_rows
 from ...layers.vector_writer import Points
 from ...presentation.interpretation_reports import euler_profile_report
@@ -20,7 +21,7 @@ from ..lists import read_numbers
 from ..outputs import Look, write_layer, write_report
 from ..run import Run
 from ..sections import SectionLine, add_corridor, add_line, corridor, read_lines, sample_spacing
-from ..stations import field_values
+from ..stations import VALUE_NAMES, field_values
 from .solutions import INDEX_TABLE
 
 
@@ -44,7 +45,7 @@ class EulerProfile(Algorithm):
     )
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridOrPoints(self.FIELD)
+        self.addGridOrPoints(self.FIELD, likely=VALUE_NAMES, holds=ANOMALY_FOR_DEPTHS)
         add_line(self)
         self.addText(self.INDICES, "Structural indices", "Parted by spaces. If empty, 0 1 2.")
         self.addText(self.WINDOWS, "Window lengths (samples)", "Parted by spaces. If empty, 7 11 19.")

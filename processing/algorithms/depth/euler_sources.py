@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...geophysics.euler_sources import find_sources
 from ...geophysics.wavenumber import require_transform_memory
+from ...layers.quantities import ANOMALY_FOR_DEPTHS
 from .. import groups
 from ..base import Algorithm, Context, Feedback, Parameters, Results
 from ..lists import read_numbers
@@ -35,7 +36,7 @@ class EulerSources(Algorithm):
     )
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput()
+        self.addGridInput(holds=ANOMALY_FOR_DEPTHS)
         self.addText(
             self.INDICES,
             "Allowed structural indices",

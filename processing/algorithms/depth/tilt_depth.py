@@ -11,6 +11,7 @@ from ...geophysics.grid import Grid
 from ...geophysics.tilt_depth import tilt_depths
 from ...geophysics.wavenumber import apply_filter
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANOMALY_OR_TILT
 from ...layers.raster import Raster
 from ...layers.vector_writer import Points
 from ...presentation.vector_style import depth_points
@@ -44,7 +45,7 @@ class TiltDepth(SpectralAlgorithm):
         difference between the two sides' distances, and shows where the shape does not fit."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput()
+        self.addGridInput(holds=ANOMALY_OR_TILT)
         self.addChoice(
             self.SOURCE,
             "Kind of source",
@@ -91,7 +92,7 @@ class TiltDepth(SpectralAlgorithm):
 
     def _tilt(self, run: Run, raster: Raster, height: float, padding: float | None) -> Grid:
         kind, grid = self.parameterAsEnum(run.parameters, self.SOURCE, run.context), raster.grid
-        if raster.provenance.algorithm == "gravmag:tilt":
+        if raster.quantity.unit == "°":
             if kind == GRAVITY_CONTACT or height:
                 raise InputError("A gravity contact or a continuation needs the anomaly as input, not its tilt.")
             return grid

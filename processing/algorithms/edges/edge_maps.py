@@ -6,6 +6,7 @@ from ...geophysics import edges
 from ...geophysics.grid import Array, Grid
 from ...geophysics.progress import Progress
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANYTHING, FIELD_OR_AMPLITUDE
 from ...presentation import scales
 from .. import groups
 from ..base import Context, Feedback, Parameters, Results
@@ -18,6 +19,7 @@ class EdgeMap(SpectralAlgorithm):
     GROUP = groups.EDGES
     UNIT = ""  # if empty, the input's per metre
     GRIDS_IN_MEMORY = 2
+    TAKES = FIELD_OR_AMPLITUDE
 
     def compute(self, grid: Grid, padding: float | None, progress: Progress) -> Grid:
         raise NotImplementedError
@@ -26,7 +28,7 @@ class EdgeMap(SpectralAlgorithm):
         return scales.linear(values)
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput()
+        self.addGridInput(holds=self.TAKES)
         self.addPadding()
         self.addRasterOutput(self.OUTPUT, self.TITLE, f"In {self.UNIT or 'the unit of the grid per metre'}.")
 
@@ -44,6 +46,7 @@ class HorizontalGradient(EdgeMap):
     ID = "horizontalgradient"
     TITLE = "Horizontal gradient"
     TAGS = "thd, hgm, total horizontal derivative, edge, contact, fault"
+    TAKES = ANYTHING  # any surface has a slope
     HELP = (
         """The steepness of the field, √(∂x² + ∂y²), per metre. For gravity, or magnetics reduced to the
         pole, its ridges lie over steep contacts and faults; over a dipping one they shift down the dip."""

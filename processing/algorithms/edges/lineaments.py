@@ -13,6 +13,7 @@ from ...geophysics.ridges import Lineament, calm, default_threshold, find_crests
 from ...geophysics.rounding import significant
 from ...geophysics.wavenumber import apply_filter
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANYTHING
 from ...layers.raster import Raster
 from ...layers.shapes import lines_on
 from ...presentation.interpretation_reports import lineament_report
@@ -48,7 +49,7 @@ class Lineaments(SpectralAlgorithm):
         Lines also move apart as narrow bodies blur, so read dips only from isolated contacts."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput("Anomaly or edge map")
+        self.addGridInput("Anomaly or edge map", holds=ANYTHING)
         self.addChoice(
             self.KIND,
             "The grid is",

@@ -7,6 +7,7 @@ from ...geophysics.downward import downward_continuation, noise_cutoff, require_
 from ...geophysics.rounding import significant
 from ...geophysics.wavenumber import Spectrum
 from ...layers.provenance import Quantity
+from ...layers.quantities import POTENTIAL_FIELD
 from .. import groups
 from ..base import Context, Feedback, Parameters, Results
 from ..outputs import write_raster
@@ -33,7 +34,7 @@ class Continuation(SpectralAlgorithm):
     )
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput()
+        self.addGridInput(holds=POTENTIAL_FIELD)
         self.addNumber(self.HEIGHT, "Height (m)", "Positive up, negative down.", required=True)
         self.addNumber(
             self.CUTOFF,

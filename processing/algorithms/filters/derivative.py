@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...geophysics.derivatives import downward_derivative, horizontal_derivative, upward_continuation
 from ...geophysics.wavenumber import apply_filter
+from ...layers.quantities import ANYTHING, FIELD_OR_AMPLITUDE, Expectation
 from ...presentation import scales
 from .. import groups
 from ..base import Context, Feedback, Parameters, Results
@@ -37,7 +38,7 @@ class Derivative(SpectralAlgorithm):
     )
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput()
+        self.addGridInput(holds=self._takes)
         self.addChoice(
             self.DIRECTION,
             "Direction",
@@ -58,6 +59,13 @@ class Derivative(SpectralAlgorithm):
         )
         self.addPadding()
         self.addRasterOutput(self.OUTPUT, "Derivative", "In the grid's unit per metre, to the order's power.")
+
+    @classmethod
+    def _takes(cls, run: Run) -> Expectation:
+        """Any surface has a slope, but only a potential field can be followed up or down."""
+        downward = run.algorithm.parameterAsEnum(run.parameters, cls.DIRECTION, run.context) == DOWN
+        lifted = run.algorithm.parameterAsDouble(run.parameters, cls.HEIGHT, run.context)
+        return FIELD_OR_AMPLITUDE if downward or lifted else ANYTHING
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:

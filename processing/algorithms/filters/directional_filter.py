@@ -6,6 +6,7 @@ from ...geophysics.bands import complement, corrugation, strike_pass, stripe_bea
 from ...geophysics.rounding import significant
 from ...geophysics.wavenumber import Spectrum
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANYTHING
 from .. import groups
 from ..base import Context, Feedback, Parameters, Results
 from ..outputs import write_raster
@@ -35,7 +36,7 @@ class DirectionalFilter(SpectralAlgorithm):
     )
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput()
+        self.addGridInput(holds=ANYTHING)
         self.addChoice(
             self.MODE,
             "Action",

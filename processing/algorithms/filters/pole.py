@@ -13,10 +13,11 @@ from ...geophysics.pole import (
 )
 from ...geophysics.wavenumber import Filter, Spectrum
 from ...layers.provenance import Quantity
+from ...layers.quantities import AS_FLOWN, MAGNETIC_GRID, Expectation, is_reduced_direction
 from ...layers.raster import Raster
 from .. import groups
 from ..base import Context, Feedback, Parameters, Results
-from ..magnetic_field import add_field_direction, read_field
+from ..magnetic_field import add_field_direction, given_inclination, read_field, require_date_or_field
 from ..outputs import write_raster
 from ..run import Run
 from ..spectral import ENGINE_HELP, SpectralAlgorithm
@@ -30,6 +31,10 @@ STABILITY_HELP = """
     North–south edges stay weak, because the field hardly records them; compare with the analytic signal."""
 
 
+def _magnetic_grid(run: Run) -> Expectation:
+    return MAGNETIC_GRID if is_reduced_direction(given_inclination(run)) else AS_FLOWN
+
+
 class PoleFilter(SpectralAlgorithm):
     MAG_INCLINATION = "MAG_INCLINATION"
     MAG_DECLINATION = "MAG_DECLINATION"
@@ -39,7 +44,7 @@ class PoleFilter(SpectralAlgorithm):
     GROUP = groups.FILTERS
 
     def addDirections(self) -> None:
-        self.addGridInput("Total-field anomaly", "In nT, with the IGRF removed.")
+        self.addGridInput("Total-field anomaly", "In nT, with the IGRF removed.", holds=_magnetic_grid)
         add_field_direction(self)
         remanent = "Of the total magnetisation, if there is remanence. If empty, the field's."
         self.addNumber(
@@ -64,13 +69,14 @@ class PoleFilter(SpectralAlgorithm):
         )
         self.addPadding()
 
+    def checkSettings(self, run: Run) -> None:
+        require_date_or_field(run)
+
     def prepare_filter(self, run: Run, to_equator: bool = False) -> tuple[Raster, Spectrum, Filter]:
         def optional(name: str) -> float | None:
             return self.parameterAsOptional(run.parameters, name, run.context)
 
         raster, padding = self.readForTransform(run)
-        if raster.quantity.unit.startswith("mGal"):
-            run.warn("The grid is in mGal, but this filter is for magnetic data.")
         convergence = raster.grid.convergence
         magnetisation = field = read_field(run, raster.frame.crs, raster.frame.bounds, convergence).direction
         dip, bearing = optional(self.MAG_INCLINATION), optional(self.MAG_DECLINATION)

@@ -9,6 +9,7 @@ from ...geophysics.spectral_depth import find_segments, fit_ranges, tapered_powe
 from ...geophysics.wavenumber import require_transform_memory
 from ...layers.crs import Crs
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANOMALY_FOR_DEPTHS
 from ...layers.vector_writer import NO_GEOMETRY
 from ...presentation.interpretation_reports import spectrum_report
 from .. import groups
@@ -37,7 +38,7 @@ class PowerSpectrum(Algorithm):
         than half a cell is marked as noise."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput()
+        self.addGridInput(holds=ANOMALY_FOR_DEPTHS)
         self.addNumber(
             self.COUNT,
             "Number of segments",

@@ -12,6 +12,7 @@ from ...geophysics.smoothing import hanning
 from ...geophysics.trend import polynomial_surface
 from ...geophysics.wavenumber import apply_filter
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANYTHING, POTENTIAL_FIELD, Expectation
 from .. import groups
 from ..base import Context, Feedback, Parameters, Results
 from ..outputs import write_raster
@@ -40,7 +41,7 @@ class RegionalResidual(SpectralAlgorithm):
         deeper than half of it. No method is right in itself, so compare several."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput()
+        self.addGridInput(holds=self._takes)
         methods = [
             "Polynomial",
             "Robust polynomial",
@@ -66,6 +67,11 @@ class RegionalResidual(SpectralAlgorithm):
         self.addPadding()
         self.addRasterOutput(self.OUTPUT, "Residual", "The input less the regional.")
         self.addRasterOutput(self.REGIONAL, "Regional", "The smooth part.", optional=True, by_default=True)
+
+    @classmethod
+    def _takes(cls, run: Run) -> Expectation:
+        method = run.algorithm.parameterAsEnum(run.parameters, cls.METHOD, run.context)
+        return POTENTIAL_FIELD if method == CONTINUATION else ANYTHING
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:

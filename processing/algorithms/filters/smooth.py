@@ -12,6 +12,7 @@ from ...geophysics.grid import Array
 from ...geophysics.machine import require_memory
 from ...geophysics.rounding import significant
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANYTHING
 from .. import groups
 from ..base import Algorithm, Context, Feedback, Parameters, Results
 from ..lists import numbers_in
@@ -39,7 +40,7 @@ class Smooth(Algorithm):
         without negative weights is scaled to an average; any other is applied as it is."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput()
+        self.addGridInput(holds=ANYTHING)
         self.addChoice(
             self.METHOD,
             "Method",

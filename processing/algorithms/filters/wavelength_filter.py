@@ -8,6 +8,7 @@ from ...geophysics.bands import RollOff, complement, low_pass
 from ...geophysics.errors import InputError
 from ...geophysics.wavenumber import Filter, apply_filter
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANYTHING
 from .. import groups
 from ..base import Context, Feedback, Parameters, Results
 from ..outputs import write_raster
@@ -36,7 +37,7 @@ class WavelengthFilter(SpectralAlgorithm):
     )
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput()
+        self.addGridInput(holds=ANYTHING)
         self.addNumber(self.SHORTEST, "Shortest wavelength kept (m)", "If empty, there is no such limit.", least=0)
         self.addNumber(self.LONGEST, "Longest wavelength kept (m)", "If empty, there is no such limit.", least=0)
         self.addSwitch(self.REJECT, "Remove this range instead", "Makes a band-reject filter of a band.")

@@ -26,12 +26,21 @@ from ...layers.crs import Bounds, bounds_of
 from ...layers.masks import cells_inside
 from ...layers.metric import MetricPlane
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANYTHING, ELEVATIONS, Expectation
 from ...layers.raster import Frame
 from ...layers.vector import Rows, read_rows
 from .. import groups
 from ..base import POLYGONS, Algorithm
 from ..run import Run
-from ..stations import HEIGHT_FIELD, field_values, heights, metric_plane, warn_incomplete
+from ..stations import (
+    HEIGHT_FIELD,
+    HEIGHT_NAMES,
+    VALUE_NAMES,
+    field_values,
+    heights,
+    metric_plane,
+    warn_incomplete,
+)
 
 FIELD = "FIELD"
 CELL_SIZE = "CELL_SIZE"
@@ -63,9 +72,15 @@ class Survey:
 class Gridder(Algorithm):
     GROUP = groups.GRIDDING
 
-    def addStations(self) -> None:
+    def addStations(self, holds: Expectation = ANYTHING) -> None:
         self.addSource(self.INPUT, "Points", "Stations or line data.")
-        self.addField(FIELD, "Field", "The values to grid. Rows without a number are left out.")
+        self.addField(
+            FIELD,
+            "Field",
+            "The values to grid. Rows without a number are left out.",
+            likely=VALUE_NAMES,
+            holds=holds,
+        )
 
     def addCellSize(self) -> None:
         self.addNumber(
@@ -97,7 +112,12 @@ class Gridder(Algorithm):
 
     def addHeights(self) -> None:
         self.addField(
-            HEIGHT_FIELD, "Height field (m)", "Of each measurement. If empty, the points' Z.", optional=True
+            HEIGHT_FIELD,
+            "Height field (m)",
+            "Of each measurement. If empty, the points' Z.",
+            optional=True,
+            likely=HEIGHT_NAMES,
+            holds=ELEVATIONS,
         )
 
     def survey(self, run: Run, with_heights: bool = False, each_point: bool = True) -> Survey:

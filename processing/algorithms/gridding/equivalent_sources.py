@@ -7,6 +7,7 @@ import numpy as np
 from ...geophysics.equivalent_sources import predict_by_sources
 from ...geophysics.rounding import significant
 from ...layers.provenance import Quantity
+from ...layers.quantities import POTENTIAL_FIELD
 from ..base import Context, Feedback, Parameters, Results
 from ..outputs import write_raster
 from ..run import Run
@@ -30,7 +31,7 @@ class EquivalentSources(Gridder):
         The field must be an anomaly of gravity or magnetism."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addStations()
+        self.addStations(holds=POTENTIAL_FIELD)
         self.addHeights()
         self.addNumber(
             self.LEVEL, "Level of the grid (m)", "On the heights' datum. If empty, that of the highest point."

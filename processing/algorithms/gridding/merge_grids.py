@@ -11,6 +11,7 @@ from ...geophysics.mosaic import blend_grids, level_grids
 from ...geophysics.rounding import roundest_between, significant
 from ...layers.crs import NO_CRS_ADVICE, bounds_of, crs_name, utm_zone, working_scale
 from ...layers.metric import MetricPlane
+from ...layers.quantities import require_alike
 from ...layers.raster import Raster, RasterSource
 from ...layers.warping import outline, warp
 from ..base import Context, Feedback, Parameters, Results
@@ -68,8 +69,7 @@ class MergeGrids(Gridder):
                     f"{next(s.name for s in sources if not s.frame.crs.isValid())} has no CRS. {NO_CRS_ADVICE}"
                 )
             rasters = [source.read(1, run.warn) for source in sources]
-            if len(units := {raster.quantity.unit for raster in rasters} - {""}) > 1:
-                run.warn(f"The grids are in different units: {', '.join(sorted(units))}. They are not converted.")
+            require_alike([(source.name, source.quantity(1)) for source in sources], run.warn)
             plane, (east, north) = self._plane(run, rasters)
             cells = [min(raster.grid.dx, raster.grid.dy) for raster in rasters]
             finest = roundest_between(0.99 * min(cells), 1.01 * min(cells))

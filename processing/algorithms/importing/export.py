@@ -16,6 +16,7 @@ from ...formats.gxf import write_gxf
 from ...formats.stated_crs import describe
 from ...geophysics.errors import InputError
 from ...layers.crs import Crs, crs_name, wkt
+from ...layers.quantities import ANYTHING
 from ...layers.vector import as_text
 from ...layers.vector_writer import free_names
 from .. import groups
@@ -41,13 +42,13 @@ class ExportGrid(Algorithm):
         The centre of each cell becomes a node. For other formats, use the layer's own Export menu."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput(help_="The raster to export.")
+        self.addGridInput(help_="The raster to export.", holds=ANYTHING)
         kinds = "Geosoft grids (*.grd);;Grid exchange files (*.gxf);;Geosoft XYZ (*.xyz)"
         self.addFileOutput(self.OUTPUT, "Geosoft file", "A .grd, .gxf or .xyz file.", kinds)
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            source, band = run.raster_source(), run.band()
+            source, band = run.raster_source(), run.band_of()
             frame, crs = source.frame, source.frame.crs
             values = frame.reorder(source.whole(band))
             if np.isnan(values).all():
@@ -59,6 +60,7 @@ class ExportGrid(Algorithm):
             def write(path: Path) -> None:
                 if path.suffix.lower() == ".grd":
                     write_geosoft_grid(path, grid)
+                    Path(f"{path}.xml").write_text(sidecar_text(grid.crs, crs.authid()), encoding="utf-8")
                 elif path.suffix.lower() == ".gxf":
                     write_gxf(path, grid)
                     if crs.isValid() and not describe(grid.crs):
@@ -70,10 +72,6 @@ class ExportGrid(Algorithm):
                     raise InputError("The output's name must end in .grd, .gxf or .xyz.")
 
             write_file(run, self.OUTPUT, write)
-            if run.results[self.OUTPUT].lower().endswith(".grd"):
-                sidecar = Path(run.results[self.OUTPUT] + ".xml")
-                run.destinations.note_files(sidecar)
-                sidecar.write_text(sidecar_text(grid.crs, crs.authid()), encoding="utf-8")
         return run.results
 
 

@@ -10,6 +10,7 @@ from ...geophysics.errors import InputError
 from ...geophysics.rounding import nearest_round
 from ...layers.contouring import trace_contours
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANYTHING
 from ...layers.shapes import lines_on
 from ...presentation.line_style import contour_lines
 from ...presentation.scales import known_sample
@@ -33,7 +34,7 @@ class Contours(Algorithm):
         with their <b>level</b>. Closed lows (<b>low</b> = 1) have ticks on the inside."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput(help_="Any raster of values.")
+        self.addGridInput(help_="Any raster of values.", holds=ANYTHING)
         self.addNumber(
             self.INTERVAL,
             "Interval (unit of the grid)",

@@ -13,6 +13,7 @@ from ...geophysics.rounding import significant
 from ...layers.masks import values_inside
 from ...layers.metric import MetricPlane
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANYTHING, DEPTHS
 from ...layers.shapes import dissolve, line_parts, points_inside, read_shapes, reprojected
 from ...layers.vector import Source, read_rows
 from ...layers.vector_writer import Shapes
@@ -55,11 +56,16 @@ class GeologySummary(Algorithm):
             "Unit field",
             "Polygons with one name are one unit. If empty, each is its own.",
             optional=True,
+            likely=("unit", "formation", "lithology", "litho", "geology", "name"),
         )
-        self.addRaster(self.GRID, "Grid", "Cells count for the unit that holds their centre.", optional=True)
+        self.addRaster(
+            self.GRID, "Grid", "Cells count for the unit that holds their centre.", optional=True, holds=ANYTHING
+        )
         self.addBand("GRID_BAND", self.GRID)
         self.addSource(self.DEPTHS, "Source depths", "Such as Euler solutions.", optional=True)
-        self.addField(self.DEPTH_FIELD, "Depth field (m)", "If empty, depth.", self.DEPTHS, True, True)
+        self.addField(
+            self.DEPTH_FIELD, "Depth field (m)", "If empty, depth.", self.DEPTHS, True, True, holds=DEPTHS
+        )
         self.addSource(self.LINEAMENTS, "Lineaments", "Any lines.", LINES, optional=True)
         self.addSource(self.FAULTS, "Mapped faults", "To compare the lineaments with.", LINES, optional=True)
         self.addNumber(

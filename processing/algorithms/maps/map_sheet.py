@@ -22,6 +22,7 @@ from ...geophysics.errors import InputError
 from ...layers import compat
 from ...layers.crs import crs_name
 from ...layers.provenance import Provenance, plugin_version
+from ...layers.quantities import ANYTHING
 from ...layers.raster import Raster, RasterSource
 from ...presentation import scales
 from ...presentation.raster_style import style_raster
@@ -59,7 +60,7 @@ class MapSheet(Algorithm):
         return super().flags() | compat.no_threading()  # layouts belong to the main thread
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput(help_="It sets the map's extent and CRS.")
+        self.addGridInput(help_="It sets the map's extent and CRS.", holds=ANYTHING)
         layers = QgsProcessing.SourceType.TypeMapLayer
         self.add(
             QgsProcessingParameterMultipleLayers(self.OVERLAYS, "Other layers", layers, optional=True),
@@ -98,10 +99,7 @@ class MapSheet(Algorithm):
                 run, self.OUTPUT, lambda path: export_layout(alone.layoutManager().layoutByName(name), path, dpi)
             )
             write_file(run, self.PROJECT, lambda path: _save(alone, path, run))
-            run.progress(1)
-            run.results[self.LAYOUT] = (
-                self._add_sheet(run, context.project(), raster) if context.project() else name
-            )
+        run.results[self.LAYOUT] = self._add_sheet(run, context.project(), raster) if context.project() else name
         return run.results
 
     def _add_sheet(self, run: Run, project: QgsProject, raster: Raster) -> str:
@@ -109,7 +107,7 @@ class MapSheet(Algorithm):
         given = self.parameterAsRasterLayer(parameters, self.INPUT, context)
         grid = _in_project(project, given, run, copy=not _has_colours(given))
         if not _has_colours(grid):
-            style_raster(grid, scales.equalised(raster.grid.values), raster.quantity.unit, run.band())
+            style_raster(grid, scales.equalised(raster.grid.values), raster.quantity.unit, run.band_of())
         listed = self.parameterAsLayerList(parameters, self.OVERLAYS, context) if run.has(self.OVERLAYS) else []
         others = [_in_project(project, layer, run) for layer in reversed(listed) if layer != given][::-1]
         blended = grid.renderer().opacity() < 1
@@ -171,5 +169,12 @@ def _in_project(project: QgsProject, layer: QgsMapLayer, run: Run, copy: bool = 
 def _save(project: QgsProject, path: Path, run: Run) -> None:
     if lost := [layer.name() for layer in project.mapLayers().values() if layer.providerType() == "memory"]:
         run.warn(f"The saved project cannot hold the temporary layer '{lost[0]}'. Save that to a file first.")
-    if not project.write(str(path)):
-        raise InputError(f"The project cannot be written: {project.error()}")
+    # Layers are stored by paths relative to the file, so it is written in its final folder, not the staging one.
+    draft = path.parent.with_name(path.parent.name + path.suffix)
+    try:
+        if not project.write(str(draft)):
+            raise InputError(f"The project cannot be written: {project.error()}")
+        draft.replace(path)
+    finally:
+        for leftover in draft.parent.glob(f"{path.parent.name}?*"):
+            leftover.unlink()

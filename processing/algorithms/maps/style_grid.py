@@ -7,6 +7,7 @@ from qgis.core import QgsRasterLayer
 from ...geophysics.errors import InputError
 from ...geophysics.shading import shaded_relief
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANYTHING
 from ...presentation import ramps, scales
 from ...presentation.raster_style import blend_over, style_raster, style_relief
 from .. import groups
@@ -55,7 +56,7 @@ class StyleGrid(Algorithm):
         rightly in grey and to colour-blind eyes."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput(help_="Any raster of values.")
+        self.addGridInput(help_="Any raster of values.", holds=ANYTHING)
         self.addChoice(self.SCALE, "Colour scale", "How values are spread over the ramp.", list(SCALES))
         self.addChoice(self.RAMP, "Colour ramp", "The first follows the scale.", list(RAMPS))
         self.addSwitch(self.OVER_GEOLOGY, "Blend over geology", "Lets the layers below show through.")

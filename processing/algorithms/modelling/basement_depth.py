@@ -11,6 +11,7 @@ from ...geophysics.robust import rms
 from ...geophysics.rounding import significant
 from ...geophysics.wavenumber import require_transform_memory
 from ...layers.provenance import Quantity
+from ...layers.quantities import DEPTHS, MILLIGALS
 from ...layers.raster import Raster
 from ...layers.vector import read_rows
 from ...presentation import ramps, scales
@@ -46,7 +47,7 @@ class BasementDepth(Algorithm):
         compact, so a contrast that decays with depth gives deeper basins."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridInput("Residual gravity (mGal)", "With the regional removed.")
+        self.addGridInput("Residual gravity (mGal)", "With the regional removed.", holds=MILLIGALS)
         self.addNumber(
             self.CONTRAST, "Density contrast (kg/m³)", "At the surface; negative for light fill.", required=True
         )
@@ -61,7 +62,12 @@ class BasementDepth(Algorithm):
         )
         self.addSource(self.BOREHOLES, "Boreholes", "Points where the depth is known.", optional=True)
         self.addField(
-            self.BOREHOLE_FIELD, "Borehole depth field (m)", "If empty, found by name.", self.BOREHOLES, True
+            self.BOREHOLE_FIELD,
+            "Borehole depth field (m)",
+            "If empty, found by name.",
+            self.BOREHOLES,
+            True,
+            holds=DEPTHS,
         )
         self.addNumber(
             self.CUTOFF,

@@ -14,13 +14,24 @@ from ...geophysics.robust import grid_noise
 from ...geophysics.rounding import nearest_round, significant
 from ...geophysics.survey import station_spacing
 from ...layers.masks import cells_inside
+from ...layers.quantities import ELEVATIONS
 from ...layers.raster import Frame, Raster
 from ...layers.shapes import points_inside, read_shapes
 from ...layers.vector import Rows, read_rows
 from ...layers.warping import warp
 from ..base import POLYGONS, Algorithm
 from ..run import Run
-from ..stations import ANOMALY_NAMES, HEIGHT_FIELD, field_values, heights, metric_plane, warn_incomplete
+from ..stations import (
+    ANOMALY_NAMES,
+    HEIGHT_FIELD,
+    HEIGHT_NAMES,
+    VALUE_NAMES,
+    field_values,
+    heights,
+    metric_plane,
+    warn_incomplete,
+)
+from .measurement import observations
 
 FIELD = "FIELD"
 UNCERTAINTY = "UNCERTAINTY"
@@ -51,9 +62,14 @@ class InversionData:
 
 
 def add_inversion_data(algorithm: Algorithm) -> None:
-    algorithm.addGridOrPoints(FIELD)
+    algorithm.addGridOrPoints(FIELD, likely=VALUE_NAMES, holds=observations)
     algorithm.addField(
-        HEIGHT_FIELD, "Height field (m)", "For stations. If empty, Z, or else the ground.", optional=True
+        HEIGHT_FIELD,
+        "Height field (m)",
+        "For stations. If empty, Z, or else the ground.",
+        optional=True,
+        likely=HEIGHT_NAMES,
+        holds=ELEVATIONS,
     )
     algorithm.addNumber(
         UNCERTAINTY, "Uncertainty (mGal or nT)", "One standard error. If empty, from the data.", least=0
@@ -63,7 +79,11 @@ def add_inversion_data(algorithm: Algorithm) -> None:
     )
     algorithm.addSource(AREA, "Area", "Only the data inside these polygons are used.", POLYGONS, optional=True)
     algorithm.addRaster(
-        DEM, "DEM (m)", "Cells above it are air. If empty, the stations' heights, or 0.", optional=True
+        DEM,
+        "DEM (m)",
+        "Cells above it are air. If empty, the stations' heights, or 0.",
+        optional=True,
+        holds=ELEVATIONS,
     )
     algorithm.addNumber(
         CLEARANCE, "Sensor above the ground (m)", "The flight height, for airborne data.", 0, least=0

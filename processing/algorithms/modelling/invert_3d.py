@@ -27,7 +27,7 @@ from ..outputs import write_report
 from ..run import Run
 from .inversion_data import InversionData, add_inversion_data, from_raster, from_stations
 from .inversion_outputs import add_inversion_outputs, write_fit, write_model
-from .measurement import add_measurement, read_measurement
+from .measurement import add_measurement, read_measurement, sought_property
 
 IF_OFFSET, NO_REGIONAL, LEVEL, PLANE = range(4)
 MAX_DEFAULT_LAYERS = 50
@@ -97,7 +97,12 @@ class Invert3D(Algorithm):
             advanced=True,
         )
         self.addRaster(
-            self.REFERENCE, "Reference model", "A voxel raster, used wherever it has values.", True, True
+            self.REFERENCE,
+            "Reference model",
+            "A voxel raster, used wherever it has values.",
+            True,
+            True,
+            holds=sought_property,
         )
         self.addNumber(
             self.SMOOTHING,

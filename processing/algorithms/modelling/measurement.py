@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from ...geophysics.components import Component, Measurement
 from ...layers.crs import Bounds, Crs
+from ...layers.quantities import Expectation, modelled, rock_property
 from ..base import Algorithm
-from ..magnetic_field import add_field_direction, read_field
+from ..magnetic_field import add_field_direction, given_inclination, read_field
 from ..run import Run
 
 QUANTITY = "QUANTITY"
@@ -19,9 +20,21 @@ def add_measurement(algorithm: Algorithm, components: int = len(Component)) -> N
     add_field_direction(algorithm, with_intensity=True)
 
 
+def read_component(run: Run) -> Component:
+    return run.algorithm.parameterAsOption(run.parameters, QUANTITY, run.context, list(Component))
+
+
+def observations(run: Run) -> Expectation:
+    return modelled(read_component(run), given_inclination(run))
+
+
+def sought_property(run: Run) -> Expectation:
+    return rock_property(read_component(run))
+
+
 def read_measurement(run: Run, crs: Crs, bounds: Bounds, north: float) -> Measurement:
     """``north`` is the true azimuth of the model's y axis."""
-    component = run.algorithm.parameterAsOption(run.parameters, QUANTITY, run.context, list(Component))
+    component = read_component(run)
     if component is Component.GRAVITY:
         return Measurement()
     field = read_field(run, crs, bounds, 0)

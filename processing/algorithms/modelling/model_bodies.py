@@ -17,6 +17,7 @@ from ...geophysics.rounding import nearest_round
 from ...layers.crs import Bounds, Crs, bounds_of, transform
 from ...layers.metric import MetricPlane
 from ...layers.provenance import Quantity
+from ...layers.quantities import ELEVATIONS
 from ...layers.vector import read_rows
 from ...layers.vector_writer import NO_GEOMETRY
 from .. import groups
@@ -25,8 +26,8 @@ from ..gridding.base import CELL_SIZE, EXTENT, Gridder
 from ..outputs import Look, write_extended, write_layer, write_raster
 from ..run import Run
 from ..sections import LINE
-from ..stations import HEIGHT_FIELD, field_values, for_all_rows, heights, plane_for, warn_incomplete
-from .measurement import add_measurement, read_measurement
+from ..stations import HEIGHT_FIELD, VALUE_NAMES, field_values, for_all_rows, heights, plane_for, warn_incomplete
+from .measurement import add_measurement, observations, read_measurement
 from .solids import BOTTOM, TOP, Places, Solid, add_solids, read_solids, surface_raster
 
 
@@ -57,9 +58,22 @@ class ModelBodies(Gridder):
         add_measurement(self)
         self.addSource(self.STATIONS, "Stations", "Where to compute besides the grid.", optional=True)
         self.addField(
-            HEIGHT_FIELD, "Station height field (m)", "If empty, Z, or else the grid's level.", self.STATIONS, True
+            HEIGHT_FIELD,
+            "Station height field (m)",
+            "If empty, Z, or else the grid's level.",
+            self.STATIONS,
+            True,
+            holds=ELEVATIONS,
         )
-        self.addField(self.FIELD, "Observed field", "For residuals and fitting.", self.STATIONS, True)
+        self.addField(
+            self.FIELD,
+            "Observed field",
+            "For residuals and fitting.",
+            self.STATIONS,
+            True,
+            likely=VALUE_NAMES,
+            holds=observations,
+        )
         self.addSwitch(self.FIT, "Fit densities or susceptibilities", "Within each body's limits.")
         self.addNumber(self.LEVEL, "Level of the grid (m)", "If empty, 0, or just above the highest body.")
         self.addNumber(CELL_SIZE, "Cell size (m)", "If empty, a layer's own, or about 150 cells across.", least=0)

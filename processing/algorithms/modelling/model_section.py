@@ -22,6 +22,7 @@ from ...layers.bodies import (
 )
 from ...layers.crs import Crs, bounds_of
 from ...layers.provenance import Quantity
+from ...layers.quantities import ELEVATIONS
 from ...layers.shapes import read_shapes
 from ...layers.vector import Rows, Source, read_rows
 from ...presentation import scales
@@ -32,7 +33,7 @@ from ..base import POLYGONS, TABLE, Algorithm, Context, Feedback, Parameters, Re
 from ..outputs import Look, write_extended, write_features, write_report
 from ..run import Run
 from ..stations import field_values, for_all_rows, warn_incomplete
-from .measurement import QUANTITY, add_measurement, read_measurement
+from .measurement import add_measurement, observations, read_component, read_measurement
 
 REGIONALS = ["None", "Level", "Level and slope"]
 
@@ -70,7 +71,14 @@ class ModelSection(Algorithm):
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addSource(self.INPUT, "Profile", "From Profile, or any table of distances.", TABLE)
         self.addSource(self.BODIES, "Bodies", "Polygons in distance and elevation.", POLYGONS)
-        self.addField(self.FIELD, "Observed field", "If empty, value if there is one.", optional=True)
+        self.addField(
+            self.FIELD,
+            "Observed field",
+            "If empty, value if there is one.",
+            optional=True,
+            likely=("value", "observed"),
+            holds=observations,
+        )
         self.addField(
             self.DISTANCE_FIELD, "Distance field (m)", "If empty, found by name.", optional=True, advanced=True
         )
@@ -80,6 +88,7 @@ class ModelSection(Algorithm):
             "If empty, found by name, or 0.",
             optional=True,
             advanced=True,
+            holds=ELEVATIONS,
         )
         self.addNumber(
             self.CLEARANCE,
@@ -178,7 +187,7 @@ class ModelSection(Algorithm):
         return rows, field_values(run, rows, distance) + 1j * up, values
 
     def _measurement(self, run: Run, rows: Rows) -> Measurement:
-        if self.parameterAsOption(run.parameters, QUANTITY, run.context, list(Component)) is Component.GRAVITY:
+        if read_component(run) is Component.GRAVITY:
             return Measurement()
         azimuth = self.parameterAsOptional(run.parameters, self.AZIMUTH, run.context)
         if azimuth is None:

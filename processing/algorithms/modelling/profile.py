@@ -9,6 +9,7 @@ from ...formats.table import Columns, text_column, unique_names
 from ...geophysics.errors import InputError
 from ...geophysics.grid import Array
 from ...layers.provenance import Quantity
+from ...layers.quantities import ANYTHING, ELEVATIONS
 from ...layers.raster import RasterSource
 from ...layers.vector import read_rows
 from ...layers.vector_writer import Points
@@ -18,7 +19,7 @@ from ..base import RASTERS, Algorithm, Context, Feedback, Parameters, Results
 from ..outputs import Look, write_layer
 from ..run import Run
 from ..sections import SectionLine, add_corridor, add_line, corridor, read_line, sample_spacing
-from ..stations import HEIGHT_FIELD, field_values, heights
+from ..stations import HEIGHT_FIELD, HEIGHT_NAMES, VALUE_NAMES, field_values, heights
 
 
 class SampleProfile(Algorithm):
@@ -36,12 +37,17 @@ class SampleProfile(Algorithm):
         station also has its <b>offset</b> to the right of the line."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addGridOrPoints(self.FIELD)
+        self.addGridOrPoints(self.FIELD, likely=VALUE_NAMES, holds=ANYTHING)
         add_line(self)
         self.addField(
-            HEIGHT_FIELD, "Height field (m)", "For stations. If empty, the DEM or their Z.", optional=True
+            HEIGHT_FIELD,
+            "Height field (m)",
+            "For stations. If empty, the DEM or their Z.",
+            optional=True,
+            likely=HEIGHT_NAMES,
+            holds=ELEVATIONS,
         )
-        self.addRaster(self.DEM, "DEM (m)", "The topography, in any CRS.", optional=True)
+        self.addRaster(self.DEM, "DEM (m)", "The topography, in any CRS.", optional=True, holds=ELEVATIONS)
         self.add(
             QgsProcessingParameterMultipleLayers(self.MORE, "More rasters", RASTERS, optional=True),
             "Each gives a field with its name.",

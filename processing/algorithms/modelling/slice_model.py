@@ -11,6 +11,7 @@ from ...geophysics.rounding import significant
 from ...geophysics.voxels import Voxels
 from ...layers.crs import Crs, transform
 from ...layers.provenance import Quantity
+from ...layers.quantities import VOXELS
 from ...layers.raster import Frame
 from ...layers.shapes import cells_outline
 from ...layers.vector_writer import Shapes
@@ -46,7 +47,7 @@ class SliceModel(Algorithm):
         <b>mass</b> in kg. A smooth model spreads mass widely, so a narrow range counts only part of it."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
-        self.addRaster(self.INPUT, "Voxel model", "From 3D inversion.")
+        self.addRaster(self.INPUT, "Voxel model", "From 3D inversion.", holds=VOXELS)
         self.addNumber(
             self.ELEVATION,
             "Elevation of the slice (m)",

@@ -19,6 +19,7 @@ from ...geophysics.surfaces import layer_at_points, layer_on_grid
 from ...layers.bodies import feature_number, read_body, require_property
 from ...layers.crs import transform
 from ...layers.metric import MetricPlane
+from ...layers.quantities import ELEVATIONS
 from ...layers.raster import Frame, Raster
 from ...layers.shapes import polygon_rings, read_shapes
 from ...layers.warping import outline, warp
@@ -54,10 +55,20 @@ def add_solids(algorithm: Algorithm) -> None:
     algorithm.addSource(
         algorithm.INPUT, "Map polygons", "Upright bodies with flat tops and bottoms.", POLYGONS, True
     )
-    algorithm.addField(TOP_FIELD, "Top elevation field (m)", "If empty, top.", optional=True)
-    algorithm.addField(BOTTOM_FIELD, "Bottom elevation field (m)", "If empty, bottom.", optional=True)
-    algorithm.addRaster(TOP, "Top of a layer (m)", "Elevations. If only the bottom is given, 0.", optional=True)
-    algorithm.addRaster(BOTTOM, "Bottom of a layer (m)", "Elevations. If only the top is given, 0.", optional=True)
+    algorithm.addField(TOP_FIELD, "Top elevation field (m)", "If empty, top.", optional=True, holds=ELEVATIONS)
+    algorithm.addField(
+        BOTTOM_FIELD, "Bottom elevation field (m)", "If empty, bottom.", optional=True, holds=ELEVATIONS
+    )
+    algorithm.addRaster(
+        TOP, "Top of a layer (m)", "Elevations. If only the bottom is given, 0.", optional=True, holds=ELEVATIONS
+    )
+    algorithm.addRaster(
+        BOTTOM,
+        "Bottom of a layer (m)",
+        "Elevations. If only the top is given, 0.",
+        optional=True,
+        holds=ELEVATIONS,
+    )
     algorithm.addNumber(LAYER_DENSITY, "Density contrast of the layer (kg/m³)", "For gravity.", 0)
     algorithm.addNumber(LAYER_SUSCEPTIBILITY, "Susceptibility of the layer (SI)", "For magnetics.", 0)
     algorithm.addSource(

@@ -25,7 +25,7 @@ from ..base import TABLE, Algorithm, Context, Feedback, Parameters, Results
 from ..clock import add_clock_options
 from ..outputs import Look, write_layer, write_report
 from ..run import Run
-from .control import Positions, add_control, read_bases, read_positions
+from .control import Positions, add_control, read_bases, read_positions, typed_bases
 from .readings import Readings, add_reading_fields, add_reading_options, read_readings
 
 TIDE_WHERE_MISSING, TIDE_REPLACE, TIDE_NONE = range(3)
@@ -114,6 +114,9 @@ class AdjustGravity(Algorithm):
             self.OCCUPATIONS, "Occupations", "A row for each visit, with drift and residual.", TABLE, True
         )
         self.addReport("Drift curves, repeats, residuals and suspected tares.")
+
+    def checkSettings(self, run: Run) -> None:
+        typed_bases(run)
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:

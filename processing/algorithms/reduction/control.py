@@ -13,6 +13,7 @@ from ...geophysics.errors import InputError
 from ...geophysics.grid import Array
 from ...geophysics.network import Bases
 from ...layers.crs import Crs
+from ...layers.quantities import ELEVATIONS
 from ...layers.vector import read_rows
 from ..base import TABLE, Algorithm
 from ..run import Run
@@ -61,6 +62,7 @@ def add_control(algorithm: Algorithm) -> None:
         POSITIONS,
         True,
         True,
+        holds=ELEVATIONS,
     )
 
 
@@ -81,7 +83,7 @@ def match_names(stations: list[str], names: list[str]) -> Array:
 
 def read_bases(run: Run, readings: Readings) -> tuple[Bases, bool]:
     """The bases that were read in the survey, and whether they are absolute."""
-    given = _typed_bases(run.algorithm.parameterAsString(run.parameters, BASE_VALUES, run.context))
+    given = typed_bases(run)
     typed = len(given)
     if run.has(BASES):
         source = run.source(BASES)
@@ -113,7 +115,9 @@ def read_bases(run: Run, readings: Readings) -> tuple[Bases, bool]:
     return Bases(place[found], gravity, error), True
 
 
-def _typed_bases(text: str) -> list[tuple[str, float, float]]:
+def typed_bases(run: Run) -> list[tuple[str, float, float]]:
+    """Each one's name, gravity and standard error."""
+    text = run.algorithm.parameterAsString(run.parameters, BASE_VALUES, run.context)
     bases = []
     for entry in filter(str.strip, re.split(r"[;\n]|,(?=[^,=]*=)", text)):
         match = re.fullmatch(r"(.+?)[=:]([^±+]+)(?:(?:±|\+/?-)(.+))?", entry.strip())

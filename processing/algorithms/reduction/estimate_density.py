@@ -10,6 +10,7 @@ from ...geophysics.density import estimate_density
 from ...geophysics.reduction import cap_attraction, slab_attraction
 from ...layers.crs import Crs
 from ...layers.provenance import Quantity
+from ...layers.quantities import ELEVATIONS, MILLIGALS
 from ...layers.vector import read_rows
 from ...layers.vector_writer import NO_GEOMETRY
 from ...presentation.reduction_reports import density_report
@@ -17,7 +18,15 @@ from .. import groups
 from ..base import TABLE, Algorithm, Context, Feedback, Parameters, Results
 from ..outputs import Look, write_layer, write_report
 from ..run import Run
-from ..stations import HEIGHT_FIELD, HEIGHT_HELP, field_values, heights, metric_plane, warn_incomplete
+from ..stations import (
+    HEIGHT_FIELD,
+    HEIGHT_HELP,
+    HEIGHT_NAMES,
+    field_values,
+    heights,
+    metric_plane,
+    warn_incomplete,
+)
 
 ROCK_DENSITIES = (1400, 3400)
 
@@ -43,13 +52,22 @@ class EstimateDensity(Algorithm):
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addSource(self.INPUT, "Stations", "From Reduce gravity to anomalies.")
-        self.addField(self.FREE_AIR_FIELD, "Free-air anomaly field (mGal)", "If empty, free_air.", optional=True)
-        self.addField(HEIGHT_FIELD, "Height field (m)", HEIGHT_HELP, optional=True)
+        self.addField(
+            self.FREE_AIR_FIELD,
+            "Free-air anomaly field (mGal)",
+            "If empty, free_air.",
+            optional=True,
+            holds=MILLIGALS,
+        )
+        self.addField(
+            HEIGHT_FIELD, "Height field (m)", HEIGHT_HELP, optional=True, likely=HEIGHT_NAMES, holds=ELEVATIONS
+        )
         self.addField(
             self.TERRAIN_FIELD,
             "Terrain correction field (mGal)",
             "Without it, steep ground gives too low a density.",
             optional=True,
+            holds=MILLIGALS,
         )
         self.addNumber(
             self.TERRAIN_DENSITY,

@@ -12,6 +12,7 @@ from ...geophysics.errors import InputError
 from ...geophysics.grid import Array
 from ...geophysics.hammer import ZONES, zone_correction
 from ...layers.provenance import Quantity
+from ...layers.quantities import MILLIGALS
 from ...layers.vector import Rows, read_rows
 from ...presentation import scales
 from .. import groups
@@ -55,7 +56,11 @@ class HammerCorrection(Algorithm):
         )
         self.addChoice(self.UNIT, "Unit of the estimates", "Hammer's own tables are in feet.", ["Metres", "Feet"])
         self.addField(
-            self.TERRAIN_FIELD, "Outer terrain correction field (mGal)", "Added in terr_total.", optional=True
+            self.TERRAIN_FIELD,
+            "Outer terrain correction field (mGal)",
+            "Added in terr_total.",
+            optional=True,
+            holds=MILLIGALS,
         )
         self.addLayerOutput(self.OUTPUT, "Hammer corrections", "The stations with their corrections.", TABLE)
 

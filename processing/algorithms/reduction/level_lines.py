@@ -19,7 +19,7 @@ from .. import groups
 from ..base import Algorithm, Context, Feedback, Parameters, Results
 from ..outputs import Look, write_extended, write_layer, write_report
 from ..run import Run
-from ..stations import field_values, metric_plane, number_labels, warn_incomplete
+from ..stations import VALUE_NAMES, field_values, metric_plane, number_labels, warn_incomplete
 
 
 class LevelLines(Algorithm):
@@ -45,7 +45,7 @@ class LevelLines(Algorithm):
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addSource(self.INPUT, "Line data", "Points in order along each line.")
-        self.addField(self.FIELD, "Value field", "The anomaly to level.")
+        self.addField(self.FIELD, "Value field", "The anomaly to level.", likely=VALUE_NAMES)
         self.addField(self.LINE_FIELD, "Line field", "If empty, found by name.", optional=True)
         self.addField(
             self.TYPE_FIELD,

@@ -11,6 +11,7 @@ from ...geophysics.errors import InputError
 from ...geophysics.grid import Stations
 from ...geophysics.merging import find_duplicates, find_outliers, find_ties, neighbour_distance, solve_offsets
 from ...geophysics.rounding import significant
+from ...layers.quantities import require_alike
 from ...layers.stacking import stack_sources
 from ...layers.vector import Rows, read_rows
 from ...presentation.reduction_reports import merge_report
@@ -18,7 +19,7 @@ from .. import groups
 from ..base import POINTS, Algorithm, Context, Feedback, Parameters, Results
 from ..outputs import write_extended, write_report
 from ..run import Run
-from ..stations import field_values, for_all_rows, metric_plane, number_labels, warn_incomplete
+from ..stations import VALUE_NAMES, field_values, for_all_rows, metric_plane, number_labels, warn_incomplete
 
 
 class MergeSurveys(Algorithm):
@@ -49,7 +50,7 @@ class MergeSurveys(Algorithm):
             QgsProcessingParameterMultipleLayers(self.MORE, "More surveys", POINTS, optional=True),
             "Layers with the same value field, in any CRS.",
         )
-        self.addField(self.FIELD, "Value field", "Usually the Bouguer anomaly.")
+        self.addField(self.FIELD, "Value field", "Usually the Bouguer anomaly.", likely=VALUE_NAMES)
         self.addField(self.SURVEY_FIELD, "Survey field", "If empty, each layer is one survey.", optional=True)
         self.addText(
             self.REFERENCE, "Reference survey", "The name of the one to keep as it is. If empty, the first."
@@ -130,6 +131,7 @@ class MergeSurveys(Algorithm):
         sources = [run.source(), *run.sources(self.MORE)]
         for source in sources:
             source.field_index(field)
+        require_alike([(source.name, source.quantity(field)) for source in sources], run.warn)
         stacked, labels = stack_sources(sources, run.context.transformContext())
         survey_field = run.field(self.SURVEY_FIELD, stacked)
         rows = read_rows(stacked, [field, survey_field], run.progress.part(0, 0.2))

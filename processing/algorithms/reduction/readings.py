@@ -10,6 +10,7 @@ from ...formats.text import some_of
 from ...geophysics.errors import InputError
 from ...geophysics.grid import Array
 from ...geophysics.occupations import FREE_AIR_GRADIENT, Observations, counter_to_mgal
+from ...layers.quantities import ANYTHING, OBSERVED_GRAVITY
 from ...layers.vector import Rows, read_rows
 from ..base import TABLE, Algorithm
 from ..clock import Times, read_times
@@ -61,7 +62,8 @@ def add_reading_fields(algorithm: Algorithm) -> None:
         (SD_FIELD, "Standard deviation field (mGal)", "Weights the readings. If empty, found by name.", True),
         (INSTRUMENT_HEIGHT_FIELD, "Instrument height field (m)", "Above the mark. If empty, found by name.", True),
     ):
-        algorithm.addField(name, label, help_, optional=True, advanced=advanced)
+        holds = OBSERVED_GRAVITY if name == READING_FIELD else ANYTHING
+        algorithm.addField(name, label, help_, optional=True, advanced=advanced, holds=holds)
 
 
 def add_reading_options(algorithm: Algorithm) -> None:

@@ -8,12 +8,21 @@ from ...geophysics.constants import CRUST_DENSITY
 from ...geophysics.reduction import MGAL_PER_UNIT, NormalGravity, gravity_in_mgal, reduce_gravity
 from ...layers.crs import longitude_latitude
 from ...layers.provenance import Quantity
+from ...layers.quantities import ELEVATIONS, MILLIGALS, OBSERVED_GRAVITY
 from ...layers.vector import read_rows
 from .. import groups
 from ..base import Algorithm, Context, Feedback, Parameters, Results
 from ..outputs import write_extended
 from ..run import Run
-from ..stations import HEIGHT_FIELD, HEIGHT_HELP, field_values, heights, warn_incomplete
+from ..stations import (
+    GRAVITY_NAMES,
+    HEIGHT_FIELD,
+    HEIGHT_HELP,
+    HEIGHT_NAMES,
+    field_values,
+    heights,
+    warn_incomplete,
+)
 
 FIELDS = {
     "normal_g": "Normal gravity",
@@ -56,8 +65,16 @@ class ReduceGravity(Algorithm):
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addSource(self.INPUT, "Stations", "Points with absolute gravity and height.")
-        self.addField(self.GRAVITY_FIELD, "Gravity field", "Absolute gravity, about 980,000 mGal.")
-        self.addField(HEIGHT_FIELD, "Height field (m)", HEIGHT_HELP, optional=True)
+        self.addField(
+            self.GRAVITY_FIELD,
+            "Gravity field",
+            "Absolute gravity, about 980,000 mGal.",
+            likely=GRAVITY_NAMES,
+            holds=OBSERVED_GRAVITY,
+        )
+        self.addField(
+            HEIGHT_FIELD, "Height field (m)", HEIGHT_HELP, optional=True, likely=HEIGHT_NAMES, holds=ELEVATIONS
+        )
         self.addChoice(self.GRAVITY_UNITS, "Gravity unit", "Results are always in mGal.", list(MGAL_PER_UNIT))
         self.addChoice(
             self.NORMAL_GRAVITY,
@@ -85,6 +102,7 @@ class ReduceGravity(Algorithm):
             "Terrain correction field (mGal)",
             "Added to give the complete anomaly. It must be for the same density.",
             optional=True,
+            holds=MILLIGALS,
         )
         self.addSwitch(self.ATMOSPHERE, "Correct for the atmosphere", "Adds up to 0.874 mGal.", advanced=True)
         self.addSwitch(

@@ -11,13 +11,22 @@ from ...geophysics.igrf import decimal_years, igrf
 from ...geophysics.magnetic_series import base_field_at, despike
 from ...layers.crs import longitude_latitude
 from ...layers.provenance import Quantity
+from ...layers.quantities import ELEVATIONS, TOTAL_FIELD
 from ...layers.vector import Rows, read_rows
 from .. import groups
 from ..base import TABLE, Algorithm, Context, Feedback, Parameters, Results
 from ..clock import Times, add_clock_options, add_date, read_date, read_times
 from ..outputs import write_extended
 from ..run import Run
-from ..stations import HEIGHT_FIELD, field_values, heights, number_labels, warn_incomplete
+from ..stations import (
+    HEIGHT_FIELD,
+    HEIGHT_NAMES,
+    TOTAL_FIELD_NAMES,
+    field_values,
+    heights,
+    number_labels,
+    warn_incomplete,
+)
 
 EARTH_FIELD = (15_000, 90_000)  # nT, generously
 QUANTITIES = {
@@ -61,12 +70,20 @@ class ReduceMagnetics(Algorithm):
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addSource(self.INPUT, "Readings", "Points in the order of recording.")
-        self.addField(self.FIELD, "Total field (nT)", "As measured, about 25,000 to 65,000 nT.")
+        self.addField(
+            self.FIELD,
+            "Total field (nT)",
+            "As measured, about 25,000 to 65,000 nT.",
+            likely=TOTAL_FIELD_NAMES,
+            holds=TOTAL_FIELD,
+        )
         self.addField(
             HEIGHT_FIELD,
             "Height field (m)",
             "Of the sensor above sea level. If empty, Z, or else 0.",
             optional=True,
+            likely=HEIGHT_NAMES,
+            holds=ELEVATIONS,
         )
         self.addField(self.DATE_FIELD, "Date field", "If empty, found by name.", optional=True)
         self.addField(

@@ -10,6 +10,7 @@ from ...geophysics.grid import Array
 from ...geophysics.terrain import Mismatch, Sites, TerrainOptions, TerrainResult, fill_voids, terrain_correction
 from ...layers.crs import local_scales
 from ...layers.provenance import Quantity
+from ...layers.quantities import ELEVATIONS
 from ...layers.raster import RasterSource
 from ...layers.vector import Rows, read_rows
 from ...presentation import scales
@@ -17,7 +18,7 @@ from .. import groups
 from ..base import Algorithm, Context, Feedback, Parameters, Results
 from ..outputs import write_extended
 from ..run import Run
-from ..stations import HEIGHT_FIELD, HEIGHT_HELP, heights, warn_incomplete
+from ..stations import HEIGHT_FIELD, HEIGHT_HELP, HEIGHT_NAMES, heights, warn_incomplete
 
 SEA_WATER_DENSITY = 1030.0
 
@@ -50,8 +51,12 @@ class TerrainCorrection(Algorithm):
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addSource(self.INPUT, "Stations", "Points on the ground.")
-        self.addField(HEIGHT_FIELD, "Height field (m)", HEIGHT_HELP, optional=True)
-        self.addRaster(self.DEM, "DEM (m)", "Heights on the stations' vertical datum, in any CRS.")
+        self.addField(
+            HEIGHT_FIELD, "Height field (m)", HEIGHT_HELP, optional=True, likely=HEIGHT_NAMES, holds=ELEVATIONS
+        )
+        self.addRaster(
+            self.DEM, "DEM (m)", "Heights on the stations' vertical datum, in any CRS.", holds=ELEVATIONS
+        )
         self.addBand("DEM_BAND", self.DEM, "DEM band")
         self.addNumber(
             self.DENSITY, "Density (kg/m³)", "The same as for the Bouguer correction.", CRUST_DENSITY, least=0
@@ -151,7 +156,7 @@ def _surroundings(run: Run, source: RasterSource, rows: Rows, height: Array, rad
         )
         for index, step, size in ((row, dy, frame.shape[0]), (column, dx, frame.shape[1]))
     ]
-    dem = source.values(run.band("DEM_BAND"), window[0], window[1], run.progress.part(0, 0.1))
+    dem = source.values(run.band_of(TerrainCorrection.DEM), window[0], window[1], run.progress.part(0, 0.1))
     if np.isnan(dem).all():
         raise InputError(f"Every cell of {source.name} around the stations is NoData.")
     if np.nanmin(dem) < -11_500 or np.nanmax(dem) > 9000 or (dem == -9999).any():
