@@ -7,10 +7,7 @@ from typing import Any
 from qgis.core import QgsApplication
 from qgis.PyQt import sip
 
-from .processing.layers.compat import finds_widgets_by_name
 from .processing.provider import GravMagProvider
-
-_WITHOUT_DIALOGS = ("qgis_process", "server")
 
 
 class GravMagPlugin:
@@ -18,7 +15,6 @@ class GravMagPlugin:
         self.iface = iface
         self.provider: GravMagProvider | None = None
         self.menu: Any = None
-        self.widgets: Any = None
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -26,10 +22,6 @@ class GravMagPlugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
             # The bundled models can find their steps only now that the provider is registered.
             self.provider.refreshAlgorithms()
-            if finds_widgets_by_name() and QgsApplication.platform() not in _WITHOUT_DIALOGS:
-                from .ui.parameter_widgets import ParameterWidgets
-
-                self.widgets = ParameterWidgets()
 
     def initGui(self) -> None:
         from .ui.menu import Menu  # qgis_process has no use for widgets
@@ -40,8 +32,6 @@ class GravMagPlugin:
     def unload(self) -> None:
         if self.menu is not None:
             self.menu.remove()
-        if self.widgets is not None:
-            self.widgets.remove()
         if self.provider is not None and not sip.isdeleted(self.provider):
             QgsApplication.processingRegistry().removeProvider(self.provider)
-        self.provider = self.menu = self.widgets = None
+        self.provider = self.menu = None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingModelChildAlgorithm
 
 from .algorithms.base import Algorithm, Context, Feedback, Parameters, Results
-from .algorithms.parameter_hints import layer_parameter, likely_names, use_own_widget
+from .algorithms.parameter_hints import is_field, layer_parameter, likely_names, use_own_widget
 from .algorithms.run import Run, as_processing_errors
 from .algorithms.transaction import Transaction
 from .geophysics.errors import Cancelled
@@ -19,7 +19,7 @@ class BundledModel(QgsProcessingModelAlgorithm):
         twin = BundledModel()
         twin.loadVariant(self.toVariant())
         for definition in filter(likely_names, twin.parameterDefinitions()):
-            use_own_widget(definition)  # not stored in the file, since it differs between versions of QGIS
+            use_own_widget(definition)  # not stored in the file, since it names the plugin's folder
         return twin
 
     def helpUrl(self) -> str:
@@ -53,7 +53,7 @@ def _check_step(step: QgsProcessingModelChildAlgorithm, parameters: Parameters, 
     run = Run(algorithm, given, context, None)
     for definition in algorithm.parameterDefinitions():
         name = definition.name()
-        if definition.type() == "field" and run.has(name) and run.has(layer_parameter(definition)):
+        if is_field(definition) and run.has(name) and run.has(layer_parameter(definition)):
             source = run.source(layer_parameter(definition))
             source.field_index(run.field(name, source))
     run.check_inputs()

@@ -20,14 +20,13 @@ from qgis.core import (
 from qgis.gui import (
     QgsAbstractProcessingParameterWidgetWrapper,
     QgsGui,
-    QgsProcessingParameterWidgetFactoryInterface,
 )
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QSpinBox, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QSpinBox, QWidget
 
-from ..processing.algorithms.parameter_hints import layer_parameter, likely_names, widget_name
+from ..processing.algorithms.parameter_hints import layer_parameter, likely_names
 from ..processing.formats.column_names import likely_column
-from ..processing.layers.compat import is_null, is_vector, widget_modes
+from ..processing.layers.compat import is_null, is_vector, standard_widget
 
 MOST_BANDS = 9999
 
@@ -48,8 +47,6 @@ class _FollowsLayer(QgsAbstractProcessingParameterWidgetWrapper):
 
     def postInitialize(self, wrappers: list[Any]) -> None:
         super().postInitialize(wrappers)
-        if self.type() == widget_modes().Modeler:
-            return
         wanted = layer_parameter(self.parameterDefinition())
         for wrapper in wrappers:
             if wrapper.parameterDefinition().name() == wanted:
@@ -73,12 +70,8 @@ class _FollowsLayer(QgsAbstractProcessingParameterWidgetWrapper):
 class _FieldWrapper(_FollowsLayer):
     def createWidget(self) -> QWidget:
         self._chosen = ""  # by the user or the history, as against by us
-        if self.type() == widget_modes().Modeler:  # where the layer is not known yet
-            box = QLineEdit()
-            box.textChanged.connect(self.announce)
-        else:
-            box = QComboBox()
-            box.currentIndexChanged.connect(self._take_choice)
+        box = QComboBox()
+        box.currentIndexChanged.connect(self._take_choice)
         box.setToolTip(self.parameterDefinition().toolTip())
         return box
 
@@ -107,17 +100,14 @@ class _FieldWrapper(_FollowsLayer):
         self.announce()
 
     def setWidgetValue(self, value: Any, context: QgsProcessingContext) -> None:
-        text = "" if is_null(value) else str(value)
-        if isinstance(self._box, QLineEdit):
-            self._box.setText(text)
-        else:
-            place = self._box.findData(text)
-            in_any_case = self._box.findData(text, flags=Qt.MatchFlag.MatchFixedString)
-            self._box.setCurrentIndex(place if place >= 0 else in_any_case)
-            self._chosen = text
+        name = "" if is_null(value) else str(value)
+        place = self._box.findData(name)
+        in_any_case = self._box.findData(name, flags=Qt.MatchFlag.MatchFixedString)
+        self._box.setCurrentIndex(place if place >= 0 else in_any_case)
+        self._chosen = self._box.currentData() or name
 
     def widgetValue(self) -> str | None:
-        return (self._box.text().strip() if isinstance(self._box, QLineEdit) else self._box.currentData()) or None
+        return self._box.currentData() or None
 
 
 class _BandWrapper(_FollowsLayer):
@@ -140,44 +130,11 @@ class _BandWrapper(_FollowsLayer):
         return int(self._box.value())
 
 
-_WRAPPERS = {"field": _FieldWrapper, "band": _BandWrapper}
-# The types of a model's inputs, and of its steps' results, that can feed each.
-_FED_BY = {"field": (["field", "string"], ["outputString"]), "band": (["band", "number"], ["outputNumber"])}
+class OwnWidget:
+    """Processing makes a parameter's widget by calling the class that its metadata names.
 
-
-class _Factory(QgsProcessingParameterWidgetFactoryInterface):
-    def __init__(self, parameter_type: str) -> None:
-        super().__init__()
-        self._type = parameter_type
-
-    def parameterType(self) -> str:
-        return widget_name(self._type)
-
-    def createWidgetWrapper(self, parameter: QgsProcessingParameterDefinition, kind: Any) -> _FollowsLayer:
-        return _WRAPPERS[self._type](parameter, kind)
-
-    def compatibleParameterTypes(self) -> list[str]:
-        return _FED_BY[self._type][0]
-
-    def compatibleOutputTypes(self) -> list[str]:
-        return _FED_BY[self._type][1]
-
-
-class ParameterWidgets:
-    """Registered with QGIS until ``remove`` is called."""
-
-    def __init__(self) -> None:
-        self._factories = [_Factory(parameter_type) for parameter_type in _WRAPPERS]
-        for factory in self._factories:
-            QgsGui.processingGuiRegistry().addParameterWidgetFactory(factory)
-
-    def remove(self) -> None:
-        for factory in self._factories:
-            QgsGui.processingGuiRegistry().removeParameterWidgetFactory(factory)
-
-
-class ForOlderQgis:
-    """Before QGIS 3.40, Processing makes a parameter's widget by calling a class that the parameter names."""
+    A factory in QGIS's registry would be the modern way, but its bindings cut a Python wrapper from its C++ half.
+    """
 
     def __new__(cls, parameter: QgsProcessingParameterDefinition, dialog: Any, *_: int) -> Any:
         if hasattr(dialog, "childId"):  # the modeler, where QGIS's own widget follows no layer
@@ -186,6 +143,7 @@ class ForOlderQgis:
                 dialog.model, dialog.childId, parameter, dialog.context
             )
         else:
-            wrapper = _WRAPPERS[parameter.type()](parameter, widget_modes().Standard)
+            kind = _FieldWrapper if parameter.type() == "field" else _BandWrapper
+            wrapper = kind(parameter, standard_widget())
         wrapper.setDialog(dialog)
         return wrapper

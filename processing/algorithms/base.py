@@ -35,6 +35,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QCoreApplication
 from qgis.PyQt.QtGui import QIcon
 
+from ..layers.compat import takes_python_widgets
 from ..layers.provenance import PLUGIN_FOLDER
 from ..layers.quantities import ANYTHING, Expectation
 from ..presentation.manual import page_url
@@ -190,9 +191,13 @@ class Algorithm(QgsProcessingAlgorithm):
         holds: Holds = ANYTHING,
     ) -> None:
         """A field of any type, since a CSV's numbers arrive as text. Dialogs start on a ``likely`` name."""
-        # QGIS crashes on a field whose parent turns out to be a raster, so such a parent is kept from it.
         may_be_raster = self.parameterDefinition(parent).type() == "layer"
-        field = QgsProcessingParameterField(name, label, None, "" if may_be_raster else parent, optional=optional)
+        if not may_be_raster:
+            field = QgsProcessingParameterField(name, label, None, parent, optional=optional)
+        elif takes_python_widgets():  # QGIS crashes on a field whose parent is a raster, so it is not told of one
+            field = QgsProcessingParameterField(name, label, optional=optional)
+        else:  # without our widget, the name must be typed
+            field = QgsProcessingParameterString(name, label, optional=optional)
         field.setMetadata({LAYER: parent, LIKELY: list(likely)})
         if likely or may_be_raster:
             use_own_widget(field)

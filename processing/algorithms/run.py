@@ -31,7 +31,7 @@ from ..presentation.scales import number_text
 from .base import Algorithm, Context, Feedback, Parameters, Results
 from .destinations import Destination
 from .inputs import describe_input
-from .parameter_hints import layer_parameter
+from .parameter_hints import is_field, layer_parameter
 from .transaction import Transaction
 
 
@@ -116,7 +116,7 @@ class Run:
             if self.is_raster(name):
                 raster = self.raster_source(name)
                 self._check_quantity(name, raster.quantity(self.band_of(name)), raster.provenance, raster.name)
-            elif definition.type() == "field":
+            elif is_field(definition):
                 parent = layer_parameter(definition)
                 if self.has(parent) and not self.is_raster(parent):
                     self.field(name, self.source(parent))

@@ -65,16 +65,15 @@ def is_polygons(layer: QgsMapLayer) -> bool:
     return is_vector(layer) and layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
 
 
-def finds_widgets_by_name() -> bool:
-    """Whether a parameter can name a registered widget. The way by a Python class ends in QGIS 4.4."""
-    return VERSION >= 34000
+def takes_python_widgets() -> bool:
+    """Whether a parameter can name a Python class as its widget. That ends after QGIS 4.2."""
+    return VERSION < 40300
 
 
-def widget_modes() -> Any:
-    """The enumeration of Standard, Batch and Modeler."""
+def standard_widget() -> Any:
     from qgis import gui  # qgis_process has no use for widgets
 
-    return Qgis.ProcessingMode if hasattr(Qgis, "ProcessingMode") else gui.QgsProcessingGui.WidgetType
+    return (Qgis.ProcessingMode if hasattr(Qgis, "ProcessingMode") else gui.QgsProcessingGui.WidgetType).Standard
 
 
 def format_and_extension(driver: str, extension: str) -> Any:

@@ -163,30 +163,34 @@ def put_features(source: Path, container: Path, table: str) -> None:
     if container.suffix.lower() == ".sqlite":
         options += ["-f", "SQLite", "-lco", "LAUNDER=NO"]  # or names would lose their capitals
     _, layers = geopackage_tables(source)
-    _require_written(
-        container, lambda: gdal.VectorTranslate(str(container), str(source), options=options + layers)
-    )
+    _require_written(lambda: gdal.VectorTranslate(str(container), str(source), options=options + layers))
 
 
 def put_raster(source: Path, container: Path, table: str) -> None:
     """Add or replace a GeoPackage's raster table."""
-    options = [f"RASTER_TABLE={table}"]
+    options = [f"RASTER_TABLE={table}", f"RASTER_IDENTIFIER={table}"]
     if container.exists():
         _drop_raster(container, table)
         options.append("APPEND_SUBDATASET=YES")
     _require_written(
-        container, lambda: gdal.Translate(str(container), str(source), format="GPKG", creationOptions=options)
+        lambda: gdal.Translate(
+            str(container),
+            str(source),
+            format="GPKG",
+            creationOptions=options,
+            metadataOptions=[f"IDENTIFIER={table}"],
+        )
     )
 
 
-def _require_written(container: Path, write: Callable[[], gdal.Dataset | None]) -> None:
+def _require_written(write: Callable[[], gdal.Dataset | None]) -> None:
     gdal.ErrorReset()
     try:
         written = write() is not None
     except RuntimeError:
         written = False
     if not written:
-        raise InputError(f"{container.name} cannot be written: {gdal.GetLastErrorMsg()}")
+        raise InputError(f"The table cannot be written: {gdal.GetLastErrorMsg()}")
 
 
 def _drop_raster(path: Path, table: str) -> None:

@@ -6,6 +6,7 @@ CACHE=${GRAVMAG_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/gravmag}
 # Another python3 earlier on the PATH would not see QGIS's bindings.
 QGIS_PYTHON=${QGIS_PYTHON:-/usr/bin/python3}
 QGIS_PACKAGES=(qgis python3-qgis python3-scipy python3-matplotlib fonts-dejavu-core)
+# Keep BLAS to one thread beside this, or the processes starve each other.
 IN_PARALLEL=(--numprocesses auto --maxprocesses 4 --dist worksteal)
 export PYTHONDONTWRITEBYTECODE=1
 

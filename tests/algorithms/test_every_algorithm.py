@@ -7,6 +7,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlparse
 
 import pytest
+from gravmag.processing.layers import compat
 from qgis.core import (
     QgsProcessingException,
     QgsProcessingModelAlgorithm,
@@ -185,6 +186,16 @@ def test_every_dialog_survives_every_layer_and_runs(required, tmp_path, request)
     failures = desktop.launch(ROOT / "tests" / "ui" / "dialogs_job.py", tmp_path)
     assert [name for name, _ in failures] == [name for name, _ in job]
     assert not "\n".join(f"{name}: {each}" for name, complaints in failures for each in complaints)
+
+
+@pytest.mark.parametrize("name", ["eulerprofile", "invert3d", "profile"])
+def test_a_qgis_without_python_widgets_takes_the_field_as_text(name, monkeypatch):
+    monkeypatch.setattr(compat, "VERSION", 40400)
+    algorithm = gis.algorithm(name).create()
+    monkeypatch.undo()
+    assert [each.name() for each in algorithm.parameterDefinitions() if each.type() == "field"] == []
+    assert algorithm.parameterDefinition("FIELD").type() == "string"
+    assert not [each for each in algorithm.parameterDefinitions() if "widget_wrapper" in each.metadata()]
 
 
 def interface():
