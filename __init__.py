@@ -4,19 +4,23 @@ from __future__ import annotations
 
 from typing import Any
 
-__all__ = [
-    "InputError", "analytic_signal", "derivative", "euler", "horizontal_gradient", "minimum_curvature",
-    "reduce_gravity", "reduce_to_pole", "tilt", "upward_continuation",
-]  # fmt: skip
+_OWN_PARTS = ("plugin", "processing", "ui")
 
 
 def __getattr__(name: str) -> Any:
     """The functions on arrays, imported only when asked for, so that QGIS starts without them."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from .processing import api
+    if name == "__all__" or not (name.startswith("_") or name in _OWN_PARTS):
+        from .processing.api import PUBLIC
 
-    return getattr(api, name)
+        if name == "__all__":
+            return list(PUBLIC)
+        if name in PUBLIC:
+            return PUBLIC[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__getattr__("__all__"))
 
 
 def classFactory(iface: Any) -> Any:

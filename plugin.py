@@ -24,7 +24,7 @@ class GravMagPlugin:
             self.provider.refreshAlgorithms()
 
     def initGui(self) -> None:
-        from .ui.menu import Menu  # qgis_process has no use for widgets
+        from .ui.menu import Menu
 
         self.initProcessing()
         self.menu = Menu(self.iface, self.provider)

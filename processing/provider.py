@@ -9,8 +9,8 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .algorithms.catalogue import ALGORITHMS
-from .bundled_model import BundledModel
-from .geophysics.lazy import scipy_advice
+from .algorithms.framework.bundled_model import BundledModel
+from .geophysics.basics.lazy import scipy_advice
 from .layers.compat import format_and_extension
 from .layers.provenance import PLUGIN_FOLDER, plugin_version
 from .layers.raster_writer import DRIVERS

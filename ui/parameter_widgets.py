@@ -24,8 +24,7 @@ from qgis.gui import (
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QSpinBox, QWidget
 
-from ..processing.algorithms.parameter_hints import layer_parameter, likely_names
-from ..processing.formats.column_names import likely_column
+from ..processing.algorithms.framework.parameter_hints import layer_parameter, likely_field, preselects
 from ..processing.layers.compat import is_null, is_vector, standard_widget
 
 MOST_BANDS = 9999
@@ -86,7 +85,8 @@ class _FieldWrapper(_FollowsLayer):
         fields = layer.fields() if layer is not None and is_vector(layer) else QgsFields()
         names = fields.names()
         fallback = "" if self._is_optional() or not names else names[0]
-        likely = likely_column(names, likely_names(self.parameterDefinition()))
+        definition = self.parameterDefinition()
+        likely = likely_field(definition, names) if preselects(definition) else ""
         box = self._box
         box.blockSignals(True)
         box.clear()

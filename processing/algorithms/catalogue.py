@@ -1,6 +1,5 @@
 """Every algorithm that the provider offers."""
 
-from .base import Algorithm
 from .depth.euler import Euler
 from .depth.euler_profile import EulerProfile
 from .depth.euler_sources import EulerSources
@@ -15,6 +14,7 @@ from .filters.power_spectrum import PowerSpectrum
 from .filters.regional_residual import RegionalResidual
 from .filters.smooth import Smooth
 from .filters.wavelength_filter import WavelengthFilter
+from .framework.algorithm import Algorithm
 from .gridding.cross_validate import CrossValidate
 from .gridding.equivalent_sources import EquivalentSources
 from .gridding.kriging import Kriging

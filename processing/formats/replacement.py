@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..geophysics.errors import InputError
+from ..geophysics.basics.errors import InputError
 
 Wait = Callable[[float], None]
 

@@ -8,8 +8,8 @@ import numpy as np
 from osgeo import gdal, ogr
 from qgis.core import QgsFields, QgsProviderRegistry, QgsVectorLayer
 
-from ..geophysics.grid import Array
-from ..geophysics.progress import Progress
+from ..geophysics.basics.grid import Array
+from ..geophysics.basics.progress import Progress
 
 MIN_FEATURES = 5000
 _POINT_TYPES = {21: {1}, 29: {1001, 0x80000001}}  # the WKB types that each length can have

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsPointXY
 
-from ..formats.numbers import parse_number
-from ..formats.text import Warn
-from ..geophysics.components import Properties
-from ..geophysics.errors import InputError
-from ..geophysics.fitting import WIDEST
-from ..geophysics.reduction import in_kilograms
-from ..geophysics.section import Body
+from ..formats.text.numbers import parse_number
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.messages import Warn
+from ..geophysics.basics.units import in_kilograms
+from ..geophysics.forward.measurement import Properties
+from ..geophysics.forward.polygons import Body
+from ..geophysics.modelling.linear_fit import WIDEST
 from .compat import INTEGER, REAL, TEXT, is_null, make_field
 from .shapes import polygon_rings
 from .vector import as_text

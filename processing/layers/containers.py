@@ -15,7 +15,7 @@ from pathlib import Path
 
 from osgeo import gdal
 
-from ..geophysics.errors import InputError
+from ..geophysics.basics.errors import InputError
 
 SUFFIXES = (".gpkg", ".sqlite")
 STYLE_NAME = "GravMag"

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from osgeo import gdal, ogr
 
-from ..geophysics.grid import Array, Grid, sample_bilinear
-from ..geophysics.progress import Progress
+from ..geophysics.basics.grid import Array, Grid, sample_bilinear
+from ..geophysics.basics.progress import Progress
 from .compat import memory_vectors
 from .raster_writer import NODATA
 

@@ -18,11 +18,11 @@ from qgis.core import (
     QgsGeometry,
 )
 
-from ..formats.coordinates import could_be_degrees, require_degrees
-from ..formats.text import Warn
-from ..geophysics.errors import InputError
-from ..geophysics.grid import Array
-from ..geophysics.machine import chunks
+from ..formats.tables.coordinates import could_be_degrees, require_degrees
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.grid import Array
+from ..geophysics.basics.machine import chunks
+from ..geophysics.basics.messages import Warn
 
 if TYPE_CHECKING:
     from typing_extensions import TypeAlias

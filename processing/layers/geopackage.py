@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from ..formats.table import Columns
-from ..geophysics.errors import InputError
-from ..geophysics.grid import Array
-from ..geophysics.machine import chunks
-from ..geophysics.progress import Progress
+from ..formats.tables.table import Columns
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.grid import Array
+from ..geophysics.basics.machine import chunks
+from ..geophysics.basics.progress import Progress
 from .containers import quoted
 from .crs import bounds_of
 from .vector_writer import Points, plain_values

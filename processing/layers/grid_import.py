@@ -10,17 +10,20 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
-from ..formats import geosoft_grid, gxf, lattice, stated_crs
-from ..formats.grid_file import GridFile, require_size
-from ..formats.numbers import find_dummies
-from ..formats.table import TableOptions
-from ..formats.tables import read_table
-from ..formats.text import Warn, decode, read_bytes, sidecar, some_of
-from ..formats.workbook import is_workbook
-from ..geophysics.errors import InputError
-from ..geophysics.machine import require_memory
-from ..geophysics.mosaic import resample
-from ..geophysics.progress import Progress
+from ..formats.grids import geosoft_grid, gxf
+from ..formats.grids import node_lists as lattice
+from ..formats.grids.grid_file import GridFile, require_size
+from ..formats.tables.opening import read_table
+from ..formats.tables.table import TableOptions
+from ..formats.tables.workbook import is_workbook
+from ..formats.text import stated_crs
+from ..formats.text.decoding import decode, read_bytes, sidecar
+from ..formats.text.numbers import find_dummies
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.machine import require_memory
+from ..geophysics.basics.messages import Warn, some_of
+from ..geophysics.basics.progress import Progress
+from ..geophysics.gridding.grid_merging import resample
 from .provenance import RASTER_KEY, Provenance
 from .raster import band_of, geotransform_of, is_rotated, read_values, require_whole
 

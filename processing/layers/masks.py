@@ -8,8 +8,8 @@ import numpy as np
 from osgeo import gdal, ogr
 from qgis.core import QgsCoordinateTransformContext, QgsGeometry
 
-from ..geophysics.grid import Array
-from ..geophysics.progress import Progress
+from ..geophysics.basics.grid import Array
+from ..geophysics.basics.progress import Progress
 from .compat import memory_vectors
 from .raster import Frame, Raster
 from .shapes import read_shapes

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from qgis.core import QgsCoordinateTransformContext
 
-from ..geophysics.grid import Array, Lattice
+from ..geophysics.basics.grid import Array, Lattice
 from .crs import Crs, GroundScale, transform
 from .raster import Frame
 

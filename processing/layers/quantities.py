@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 
-from ..formats.text import Warn
-from ..geophysics.components import Component
-from ..geophysics.errors import InputError
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.messages import Warn
+from ..geophysics.forward.measurement import Component
 from .provenance import Provenance, Quantity
 
 

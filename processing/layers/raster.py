@@ -10,14 +10,14 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsRasterLayer
 
-from ..formats.coordinates import could_be_degrees
-from ..formats.netcdf import Geotransform, classic_size, geotransform_from_axes
-from ..formats.numbers import parse_number
-from ..formats.text import Warn
-from ..geophysics.errors import InputError
-from ..geophysics.grid import Array, Grid
-from ..geophysics.machine import chunks, require_memory
-from ..geophysics.progress import SILENT, Progress
+from ..formats.grids.netcdf import Geotransform, classic_size, geotransform_from_axes
+from ..formats.tables.coordinates import could_be_degrees
+from ..formats.text.numbers import parse_number
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.grid import Array, Grid
+from ..geophysics.basics.machine import chunks, require_memory
+from ..geophysics.basics.messages import Warn
+from ..geophysics.basics.progress import SILENT, Progress
 from .crs import NO_CRS_ADVICE, Bounds, Crs, GroundScale, ground_scale
 from .provenance import RASTER_KEY, Provenance, Quantity
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
-from ..geophysics.errors import InputError
-from ..geophysics.grid import Array
-from ..geophysics.machine import chunks
-from ..geophysics.progress import SILENT, Progress
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.grid import Array
+from ..geophysics.basics.machine import chunks
+from ..geophysics.basics.progress import SILENT, Progress
 from .crs import Crs, wkt
 from .provenance import Provenance
 from .raster import STRIP_CELLS, Frame

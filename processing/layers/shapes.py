@@ -17,8 +17,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..geophysics.errors import InputError
-from ..geophysics.grid import Array
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.grid import Array
 from .crs import Crs, crs_name
 from .raster import Frame
 from .vector import Source, as_text

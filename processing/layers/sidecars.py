@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..formats.text import Warn
-from ..geophysics.errors import InputError
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.messages import Warn
 from .crs import Crs
 
 # Statistics, overviews and masks, SQLite's logs, and Geosoft's index.

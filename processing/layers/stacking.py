@@ -14,8 +14,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..formats.table import unique_names
-from ..geophysics.errors import InputError
+from ..formats.tables.table import unique_names
+from ..geophysics.basics.errors import InputError
 from .compat import REAL, TEXT, is_null, make_field
 from .crs import NO_CRS_ADVICE
 from .vector import Source, as_text, source_of

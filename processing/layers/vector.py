@@ -16,11 +16,11 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from ..formats.numbers import likely_mark, parse_leniently
-from ..formats.text import some_of
-from ..geophysics.errors import InputError
-from ..geophysics.grid import Array
-from ..geophysics.progress import SILENT, Progress
+from ..formats.text.numbers import likely_mark, parse_leniently
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.grid import Array
+from ..geophysics.basics.messages import some_of
+from ..geophysics.basics.progress import SILENT, Progress
 from .arrow import read_points_in_bulk
 from .compat import is_null
 from .crs import Crs

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeature, QgsFeatureSink, QgsFields, QgsGeometry, QgsPoint, QgsWkbTypes
 
-from ..formats.table import Columns
-from ..formats.text import Warn
-from ..geophysics.errors import InputError
-from ..geophysics.grid import Array
-from ..geophysics.machine import chunks
-from ..geophysics.progress import Progress
+from ..formats.tables.table import Columns
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.grid import Array
+from ..geophysics.basics.machine import chunks
+from ..geophysics.basics.messages import Warn
+from ..geophysics.basics.progress import Progress
 from .compat import INTEGER, REAL, TEXT, make_field
 from .vector import Rows
 

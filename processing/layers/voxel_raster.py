@@ -7,11 +7,11 @@ import re
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
-from ..formats.text import Warn
-from ..geophysics.errors import InputError
-from ..geophysics.grid import Array, sample_bilinear
-from ..geophysics.machine import require_memory
-from ..geophysics.voxels import Mesh, Voxels
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.grid import Array, sample_bilinear
+from ..geophysics.basics.machine import require_memory
+from ..geophysics.basics.messages import Warn
+from ..geophysics.forward.voxels import Mesh, Voxels
 from .crs import transform
 from .raster import Frame, RasterSource
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
-from ..geophysics.grid import Array, sample_bilinear
-from ..geophysics.mosaic import resample
+from ..geophysics.basics.grid import Array, sample_bilinear
+from ..geophysics.gridding.grid_merging import resample
 from .crs import Crs, transform
 from .raster import Frame, Raster
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..geophysics.grid import Array, Stations
-from ..geophysics.robust import rms
-from ..geophysics.trend import fit_plane
-from ..geophysics.validation import CURVATURE, KRIGING, METHODS, SOURCES, Validation
-from ..geophysics.variogram import Model, Variogram, empirical_variogram
+from ..geophysics.basics.grid import Array, Stations
+from ..geophysics.basics.robust import rms
+from ..geophysics.basics.trend import fit_plane
+from ..geophysics.gridding.cross_validation import CURVATURE, KRIGING, METHODS, SOURCES, Validation
+from ..geophysics.gridding.variogram import Model, Variogram, empirical_variogram
 from ..layers.provenance import Quantity
 from .ramps import BLUE, GREY, RED
 from .report import Report, plain

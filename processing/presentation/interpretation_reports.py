@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..formats.table import Columns
-from ..geophysics.euler_profile import ProfileSolutions, profile_gradients
-from ..geophysics.grid import Array
-from ..geophysics.rounding import significant
-from ..geophysics.spectra import Rings
-from ..geophysics.spectral_depth import Segment
-from ..geophysics.tracks import Profile
+from ..formats.tables.table import Columns
+from ..geophysics.basics.grid import Array
+from ..geophysics.basics.rounding import significant
+from ..geophysics.basics.tracks import Profile
+from ..geophysics.depth.euler_profile import ProfileSolutions, profile_gradients
+from ..geophysics.filters.spectra import Rings
+from ..geophysics.filters.spectral_depth import Segment
 from ..layers.provenance import Quantity
 from .ramps import BLUE, GREY, RED
 from .report import Report, plain

@@ -19,7 +19,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..geophysics.grid import Array
+from ..geophysics.basics.grid import Array
 from ..layers import compat
 from . import ramps, scales
 from .scales import number_text

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..geophysics.components import Measurement
-from ..geophysics.grid import Array
-from ..geophysics.inversion import Outcome
-from ..geophysics.section import Body
-from ..geophysics.voxels import Voxels
+from ..geophysics.basics.grid import Array
+from ..geophysics.forward.measurement import Measurement
+from ..geophysics.forward.polygons import Body
+from ..geophysics.forward.voxels import Voxels
+from ..geophysics.modelling.inversion import Outcome
 from ..layers.provenance import Quantity
 from . import ramps
 from .ramps import BLUE, GREY, RED

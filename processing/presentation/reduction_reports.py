@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..formats.times import iso_text
-from ..geophysics.adjustment import Adjustment
-from ..geophysics.density import DensityEstimate
-from ..geophysics.grid import Array
-from ..geophysics.levelling import Levelling
-from ..geophysics.merging import Tie
-from ..geophysics.robust import rms
+from ..formats.text.times import iso_text
+from ..geophysics.basics.grid import Array
+from ..geophysics.basics.robust import rms
+from ..geophysics.reduction.bouguer_density import DensityEstimate
+from ..geophysics.reduction.network_adjustment import Adjustment
+from ..geophysics.reduction.survey_datums import Tie
+from ..geophysics.reduction.tie_line_levelling import Levelling
 from .ramps import BLUE, GREY, RED
 from .report import Report, plain
 

@@ -10,7 +10,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from ..geophysics.lazy import load
+from ..geophysics.basics.lazy import load
 from ..layers.provenance import Provenance
 
 Draw = Callable[[Any], None]  # given a matplotlib Figure

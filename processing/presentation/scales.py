@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geophysics.grid import Array
-from ..geophysics.rounding import nearest_round, roundest_between
+from ..geophysics.basics.grid import Array
+from ..geophysics.basics.rounding import nearest_round, roundest_between
 from . import ramps
 
 SAMPLE = 500_000

@@ -19,7 +19,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QRectF
 
-from ..geophysics.errors import InputError
+from ..geophysics.basics.errors import InputError
 from ..layers import compat
 from ..layers.crs import on_earth
 from . import sheet_items as items

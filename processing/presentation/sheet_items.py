@@ -28,7 +28,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
-from ..geophysics.rounding import nearest_round
+from ..geophysics.basics.rounding import nearest_round
 from ..layers import compat
 from .line_style import pen
 from .scales import number_text

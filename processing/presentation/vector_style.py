@@ -18,8 +18,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..geophysics.grid import Array
-from ..geophysics.rounding import significant
+from ..geophysics.basics.grid import Array
+from ..geophysics.basics.rounding import significant
 from . import ramps, scales
 from .scales import Scale, number_text
 

@@ -6,13 +6,19 @@ import numpy as np
 import problems  # also loads the package gravmag
 
 # isort: split
-from gravmag.processing.geophysics import basement, curvature, edges, euler, inversion, prisms, surfaces, terrain
-from gravmag.processing.geophysics.components import Measurement, Properties
-from gravmag.processing.geophysics.derivatives import downward_derivative, horizontal_derivative
-from gravmag.processing.geophysics.grid import Grid, Lattice, Stations
-from gravmag.processing.geophysics.sensitivity import Sensitivity
-from gravmag.processing.geophysics.voxels import Mesh
-from gravmag.processing.geophysics.wavenumber import Spectrum
+from gravmag.processing.geophysics.basics.grid import Grid, Lattice, Stations
+from gravmag.processing.geophysics.depth import euler
+from gravmag.processing.geophysics.edges import edge_maps as edges
+from gravmag.processing.geophysics.filters.derivatives import downward_derivative, horizontal_derivative
+from gravmag.processing.geophysics.filters.wavenumber import Spectrum
+from gravmag.processing.geophysics.forward import gridded_layers as surfaces
+from gravmag.processing.geophysics.forward import prisms
+from gravmag.processing.geophysics.forward.measurement import Measurement, Properties
+from gravmag.processing.geophysics.forward.sensitivity import Sensitivity
+from gravmag.processing.geophysics.forward.voxels import Mesh
+from gravmag.processing.geophysics.gridding import minimum_curvature as curvature
+from gravmag.processing.geophysics.modelling import basement, inversion
+from gravmag.processing.geophysics.reduction import terrain
 from measure import serve, timed
 from problems import CELL
 from support import data, fields
@@ -82,7 +88,7 @@ def invert(size):
 
 
 def section():
-    from gravmag.processing.geophysics.section import Body, section_field
+    from gravmag.processing.geophysics.forward.polygons import Body, section_field
 
     ring = 400 * np.exp(2j * np.pi * np.arange(20) / 20)
     bodies = [Body(str(n), (ring + 1000 * n - 900j,), Properties(300)) for n in range(10)]

@@ -6,13 +6,15 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from gravmag.processing.formats import aseg, geosoft_grid, gxf, lattice
-from gravmag.processing.formats.stated_crs import Statement, from_ermapper
-from gravmag.processing.formats.table import TableOptions
-from gravmag.processing.formats.tables import parse_table
-from gravmag.processing.formats.text import decode
-from gravmag.processing.geophysics.errors import InputError
-from gravmag.processing.geophysics.progress import SILENT
+from gravmag.processing.formats.grids import geosoft_grid, gxf
+from gravmag.processing.formats.grids import node_lists as lattice
+from gravmag.processing.formats.tables import aseg
+from gravmag.processing.formats.tables.opening import parse_table
+from gravmag.processing.formats.tables.table import TableOptions
+from gravmag.processing.formats.text.decoding import decode
+from gravmag.processing.formats.text.stated_crs import Statement, from_ermapper
+from gravmag.processing.geophysics.basics.errors import InputError
+from gravmag.processing.geophysics.basics.progress import SILENT
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays

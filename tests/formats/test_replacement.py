@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import pytest
 from gravmag.processing.formats.replacement import new_staging_folder, replacing, require_movable
-from gravmag.processing.geophysics.errors import InputError
+from gravmag.processing.geophysics.basics.errors import InputError
 from support import files
 
 

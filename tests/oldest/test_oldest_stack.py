@@ -58,7 +58,7 @@ def test_every_module_imports(tmp_path):
 
 
 def libraries():
-    from gravmag.processing.geophysics import lazy
+    from gravmag.processing.geophysics.basics import lazy
 
     packages = {name: value._name for name, value in vars(lazy).items() if isinstance(value, lazy._LazyPackage)}
     return {name: importlib.import_module(package) for name, package in {"np": "numpy", **packages}.items()}

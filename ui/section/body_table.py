@@ -9,9 +9,9 @@ import numpy as np
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem
 
-from ...processing.formats.numbers import parse_number
-from ...processing.geophysics.reduction import in_kilograms
-from ...processing.geophysics.section import Body
+from ...processing.formats.text.numbers import parse_number
+from ...processing.geophysics.basics.units import in_kilograms
+from ...processing.geophysics.forward.polygons import Body
 
 COLUMNS = {
     "name": "Name",

@@ -10,10 +10,10 @@ from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import QDate, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QDateEdit, QDoubleSpinBox, QFormLayout, QPushButton, QWidget
 
+from ...processing.algorithms.common.stations import ANOMALY_NAMES, HEIGHT_NAMES
 from ...processing.algorithms.modelling.model_section import REGIONALS
-from ...processing.algorithms.stations import ANOMALY_NAMES, HEIGHT_NAMES
-from ...processing.formats.column_names import likely_column
-from ...processing.geophysics.components import Component
+from ...processing.formats.text.column_names import likely_column
+from ...processing.geophysics.forward.measurement import Component
 from ...processing.layers.compat import is_vector
 from .settings import Settings
 

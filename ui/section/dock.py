@@ -27,9 +27,9 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...processing.geophysics.errors import Cancelled, InputError
-from ...processing.geophysics.igrf import igrf
-from ...processing.geophysics.progress import Progress
+from ...processing.geophysics.basics.errors import Cancelled, InputError
+from ...processing.geophysics.basics.progress import Progress
+from ...processing.geophysics.reduction.igrf import igrf
 from ...processing.layers.bodies import find_field
 from ...processing.layers.compat import is_polygons
 from ...processing.layers.crs import longitude_latitude, wkt

@@ -9,12 +9,12 @@ import numpy as np
 from qgis.core import QgsProject, QgsVectorFileWriter, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...processing.geophysics.errors import InputError
-from ...processing.geophysics.grid import Array
-from ...processing.geophysics.progress import Progress
-from ...processing.geophysics.robust import rms
-from ...processing.geophysics.section import Body, body_field, require_simple, weld
-from ...processing.geophysics.section_fit import FitOptions, fit_regional, fit_section
+from ...processing.geophysics.basics.errors import InputError
+from ...processing.geophysics.basics.grid import Array
+from ...processing.geophysics.basics.progress import Progress
+from ...processing.geophysics.basics.robust import rms
+from ...processing.geophysics.forward.polygons import Body, body_field, require_simple, weld
+from ...processing.geophysics.modelling.section_fit import FitOptions, fit_regional, fit_section
 from ...processing.layers.bodies import body_feature, find_field, section_bodies, section_fields
 from ...processing.layers.crs import Crs
 from .observations import Observations, read_observations

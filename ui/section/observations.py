@@ -15,10 +15,10 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...processing.formats.text import Warn
-from ...processing.geophysics.errors import InputError
-from ...processing.geophysics.grid import Array
-from ...processing.geophysics.tracks import Track
+from ...processing.geophysics.basics.errors import InputError
+from ...processing.geophysics.basics.grid import Array
+from ...processing.geophysics.basics.messages import Warn
+from ...processing.geophysics.basics.tracks import Track
 from ...processing.layers.compat import is_vector
 from ...processing.layers.crs import Crs, bounds_of, transform, utm_zone, working_scale
 from ...processing.layers.metric import MetricPlane

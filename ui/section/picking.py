@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from qgis.PyQt.QtCore import QPointF, Qt
 
-from ...processing.geophysics.section import Body
+from ...processing.geophysics.forward.polygons import Body
 from .plot import Panel
 
 REACH = 8  # pixels

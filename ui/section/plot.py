@@ -10,8 +10,8 @@ import numpy as np
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
-from ...processing.geophysics.grid import Array
-from ...processing.geophysics.rounding import nearest_round
+from ...processing.geophysics.basics.grid import Array
+from ...processing.geophysics.basics.rounding import nearest_round
 from ...processing.presentation.model_reports import body_colour, body_label
 from ...processing.presentation.ramps import GREY, RED
 from ...processing.presentation.scales import number_text

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass
 
 from qgis.core import QgsVectorLayer
 
-from ...processing.geophysics.components import Component, Measurement
-from ...processing.geophysics.errors import InputError
+from ...processing.geophysics.basics.errors import InputError
+from ...processing.geophysics.forward.measurement import Component, Measurement
 from ...processing.layers.bodies import SECTION_FORMAT
 
 PROPERTY = "gravmag/section"

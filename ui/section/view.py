@@ -11,9 +11,9 @@ from qgis.PyQt.QtCore import QEvent, QPointF, QRectF, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPainter, QPen
 from qgis.PyQt.QtWidgets import QWidget
 
-from ...processing.geophysics.components import Properties
-from ...processing.geophysics.errors import InputError
-from ...processing.geophysics.section import Body, moved, weld
+from ...processing.geophysics.basics.errors import InputError
+from ...processing.geophysics.forward.measurement import Properties
+from ...processing.geophysics.forward.polygons import Body, moved, weld
 from ...processing.presentation.ramps import BLUE
 from .document import SectionDocument
 from .observations import Observations

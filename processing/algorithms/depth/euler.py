@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 
-from ...geophysics.clusters import cluster_solutions
-from ...geophysics.errors import InputError
-from ...geophysics.euler import RULES, Acceptance, Solutions, euler_deconvolution
-from ...geophysics.rounding import significant
-from ...geophysics.wavenumber import require_transform_memory
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.rounding import significant
+from ...geophysics.depth.euler import RULES, Acceptance, Solutions, euler_deconvolution
+from ...geophysics.depth.euler_clusters import cluster_solutions
+from ...geophysics.filters.wavenumber import require_transform_memory
 from ...layers.quantities import ANOMALY_FOR_DEPTHS
 from ...layers.raster import Raster
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..run import Run
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.run import Run
 from .solutions import INDEX_TABLE, write_solutions
 
 
@@ -96,24 +96,24 @@ class Euler(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            index = self.parameterAsDouble(parameters, self.STRUCTURAL_INDEX, context)
+            index = run.number(self.STRUCTURAL_INDEX)
             acceptance = Acceptance(
-                self.parameterAsDouble(parameters, self.TOLERANCE, context),
-                self.parameterAsOptional(parameters, self.MIN_DEPTH, context) or 0.0,
-                self.parameterAsOptional(parameters, self.MAX_DEPTH, context) or math.inf,
-                self.parameterAsOptional(parameters, self.MAX_DISTANCE, context) or None,
+                run.number(self.TOLERANCE),
+                run.optional(self.MIN_DEPTH) or 0.0,
+                run.optional(self.MAX_DEPTH) or math.inf,
+                run.optional(self.MAX_DISTANCE) or None,
             )
             if acceptance.min_depth >= acceptance.max_depth:
                 raise InputError("The least depth must be smaller than the greatest depth.")
             require_transform_memory(run.raster_source().frame.shape, None, results=16)
             raster = run.raster()
-            window = self.parameterAsInt(parameters, self.WINDOW, context)
+            window = run.integer(self.WINDOW)
             solutions, rejected = euler_deconvolution(
                 raster.grid,
                 index,
                 window,
                 acceptance,
-                self.parameterAsBoolean(parameters, self.VERTICAL_GRADIENT, context),
+                run.switch(self.VERTICAL_GRADIENT),
                 run.progress.part(0.1, 0.8),
             )
             run.log(f"Accepted {len(solutions):,} of {len(solutions) + sum(rejected.values()):,} windows.")
@@ -127,10 +127,7 @@ class Euler(Algorithm):
         return run.results
 
     def _write_clusters(self, run: Run, solutions: Solutions, raster: Raster, window: int) -> None:
-        radius, least = (
-            self.parameterAsOptional(run.parameters, n, run.context)
-            for n in (self.CLUSTER_RADIUS, self.CLUSTER_SIZE)
-        )
+        radius, least = (run.optional(n) for n in (self.CLUSTER_RADIUS, self.CLUSTER_SIZE))
         if not radius:
             run.chose(
                 self.CLUSTER_RADIUS,

@@ -6,22 +6,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...geophysics.errors import InputError
-from ...geophysics.euler_profile import MIN_SAMPLES, euler_along, evenly_spaced
-from ...geophysics.tracks import Profile
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.tracks import Profile
+from ...geophysics.depth.euler_profile import MIN_SAMPLES, euler_along, evenly_spaced
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANOMALY_FOR_DEPTHS
 from ...layers.vector import read_rows
 from ...layers.vector_writer import Points
 from ...presentation.interpretation_reports import euler_profile_report
 from ...presentation.vector_style import depth_points
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..lists import read_numbers
-from ..outputs import Look, write_layer, write_report
-from ..run import Run
-from ..sections import SectionLine, add_corridor, add_line, corridor, read_lines, sample_spacing
-from ..stations import VALUE_NAMES, field_values
+from ..common.section_lines import SectionLine, add_corridor, add_line, corridor, read_lines, sample_spacing
+from ..common.stations import VALUE_NAMES, field_values
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.number_lists import read_numbers
+from ..framework.outputs import Look, write_layer, write_report
+from ..framework.run import Run
 from .solutions import INDEX_TABLE
 
 
@@ -62,7 +62,7 @@ class EulerProfile(Algorithm):
             windows = [int(each) for each in read_numbers(run, self.WINDOWS)] or [7, 11, 19]
             if min(windows) < 4:
                 raise InputError("A window needs at least 4 samples.")
-            tolerance = self.parameterAsDouble(parameters, self.TOLERANCE, context) / 100
+            tolerance = run.number(self.TOLERANCE) / 100
             sections, parts = [], []
             for line, profile, quantity in self._profiles(run):  # noqa: B007 - the last names the report
                 run.progress(0.5)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ...geophysics.euler_sources import find_sources
-from ...geophysics.wavenumber import require_transform_memory
+from ...geophysics.depth.euler_sources import find_sources
+from ...geophysics.filters.wavenumber import require_transform_memory
 from ...layers.quantities import ANOMALY_FOR_DEPTHS
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..lists import read_numbers
-from ..run import Run
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.number_lists import read_numbers
+from ..framework.run import Run
 from .solutions import INDEX_TABLE, write_solutions
 
 GRAVITY_INDICES = [-1.0, 0.0, 1.0, 2.0]
@@ -63,8 +63,8 @@ class EulerSources(Algorithm):
                 raster.grid,
                 read_numbers(run, self.INDICES)
                 or (GRAVITY_INDICES if raster.quantity.unit == "mGal" else USUAL_INDICES),
-                self.parameterAsDouble(parameters, self.THRESHOLD, context) / 100,
-                self.parameterAsDouble(parameters, self.TOLERANCE, context) / 100,
+                run.number(self.THRESHOLD) / 100,
+                run.number(self.TOLERANCE) / 100,
                 run.progress.part(0.1, 0.85),
             )
             run.log(f"{tried:,} peaks of the analytic signal gave {len(sources):,} sources.")

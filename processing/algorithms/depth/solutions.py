@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from ...formats.table import Columns
-from ...geophysics.euler import Solutions
+from ...formats.tables.table import Columns
+from ...geophysics.depth.euler import Solutions
 from ...layers.provenance import Quantity
 from ...layers.raster import Raster
 from ...layers.vector_writer import Points
 from ...presentation.vector_style import depth_points
-from ..outputs import Look, write_layer
-from ..run import Run
+from ..framework.outputs import Look, write_layer
+from ..framework.run import Run
 
 INDEX_TABLE = """
 

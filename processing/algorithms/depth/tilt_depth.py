@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geophysics.derivatives import DOWN, upward_continuation
-from ...geophysics.edges import tilt
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Grid
-from ...geophysics.tilt_depth import tilt_depths
-from ...geophysics.wavenumber import apply_filter
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Grid
+from ...geophysics.depth.tilt_depth import tilt_depths
+from ...geophysics.edges.edge_maps import tilt
+from ...geophysics.filters.derivatives import DOWN, upward_continuation
+from ...geophysics.filters.wavenumber import apply_filter
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANOMALY_OR_TILT
 from ...layers.raster import Raster
 from ...layers.vector_writer import Points
 from ...presentation.vector_style import depth_points
-from .. import groups
-from ..base import Context, Feedback, Parameters, Results
-from ..outputs import Look, write_layer
-from ..run import Run
-from ..spectral import SpectralAlgorithm
+from ..filters.spectral import SpectralAlgorithm
+from ..framework import groups
+from ..framework.algorithm import Context, Feedback, Parameters, Results
+from ..framework.outputs import Look, write_layer
+from ..framework.run import Run
 
 MAGNETIC_CONTACT, GRAVITY_CONTACT, GRAVITY_STEP = range(3)
 
@@ -69,12 +69,10 @@ class TiltDepth(SpectralAlgorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             raster, padding = self.readForTransform(run, results=4)
-            height = self.parameterAsDouble(parameters, self.HEIGHT, context)
+            height = run.number(self.HEIGHT)
             found = tilt_depths(self._tilt(run, raster, height, padding), run.progress.part(0.7, 0.85))
             depth, ratio = (found.inner + found.outer) / 2 - height, found.inner / found.outer
-            kept = (
-                np.maximum(ratio, 1 / ratio) <= self.parameterAsDouble(parameters, self.ASYMMETRY, context)
-            ) & (depth > 0)
+            kept = (np.maximum(ratio, 1 / ratio) <= run.number(self.ASYMMETRY)) & (depth > 0)
             (run.log if kept.any() else run.warn)(f"{kept.sum():,} points have both contours at like distances.")
             columns = {
                 "depth": depth[kept],
@@ -91,7 +89,7 @@ class TiltDepth(SpectralAlgorithm):
         return run.results
 
     def _tilt(self, run: Run, raster: Raster, height: float, padding: float | None) -> Grid:
-        kind, grid = self.parameterAsEnum(run.parameters, self.SOURCE, run.context), raster.grid
+        kind, grid = run.choice(self.SOURCE), raster.grid
         if raster.quantity.unit == "°":
             if kind == GRAVITY_CONTACT or height:
                 raise InputError("A gravity contact or a continuation needs the anomaly as input, not its tilt.")

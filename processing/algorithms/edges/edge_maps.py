@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from ...geophysics import edges
-from ...geophysics.grid import Array, Grid
-from ...geophysics.progress import Progress
+from ...geophysics.basics.grid import Array, Grid
+from ...geophysics.basics.progress import Progress
+from ...geophysics.edges import edge_maps as edges
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING, FIELD_OR_AMPLITUDE
 from ...presentation import scales
-from .. import groups
-from ..base import Context, Feedback, Parameters, Results
-from ..outputs import write_raster
-from ..run import Run
-from ..spectral import ENGINE_HELP, SpectralAlgorithm
+from ..filters.spectral import ENGINE_HELP, SpectralAlgorithm
+from ..framework import groups
+from ..framework.algorithm import Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster
+from ..framework.run import Run
 
 
 class EdgeMap(SpectralAlgorithm):

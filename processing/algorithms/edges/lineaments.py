@@ -4,26 +4,26 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geophysics.derivatives import upward_continuation
-from ...geophysics.edges import horizontal_gradient
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Grid
-from ...geophysics.progress import Progress
-from ...geophysics.ridges import Lineament, calm, default_threshold, find_crests, link_crests, migration
-from ...geophysics.rounding import significant
-from ...geophysics.wavenumber import apply_filter
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Grid
+from ...geophysics.basics.progress import Progress
+from ...geophysics.basics.rounding import significant
+from ...geophysics.edges.edge_maps import horizontal_gradient
+from ...geophysics.edges.lineaments import Lineament, calm, default_threshold, find_crests, link_crests, migration
+from ...geophysics.filters.derivatives import upward_continuation
+from ...geophysics.filters.wavenumber import apply_filter
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
 from ...layers.raster import Raster
 from ...layers.shapes import lines_on
 from ...presentation.interpretation_reports import lineament_report
 from ...presentation.line_style import lineament_lines
-from .. import groups
-from ..base import LINES, Context, Feedback, Parameters, Results
-from ..lists import read_numbers
-from ..outputs import Look, write_layer, write_report
-from ..run import Run
-from ..spectral import SpectralAlgorithm
+from ..filters.spectral import SpectralAlgorithm
+from ..framework import groups
+from ..framework.algorithm import LINES, Context, Feedback, Parameters, Results
+from ..framework.number_lists import read_numbers
+from ..framework.outputs import Look, write_layer, write_report
+from ..framework.run import Run
 
 DETECT, ANOMALY, EDGE_MAP = range(3)
 EDGE_ALGORITHMS = [f"gravmag:{name}" for name in ("horizontalgradient", "analyticsignal", "tiltgradient", "tilt")]
@@ -126,7 +126,7 @@ class Lineaments(SpectralAlgorithm):
         return run.results
 
     def _is_edge_map(self, run: Run, raster: Raster) -> bool:
-        kind, made = self.parameterAsEnum(run.parameters, self.KIND, run.context), raster.provenance
+        kind, made = run.choice(self.KIND), raster.provenance
         if kind != DETECT:
             return bool(kind == EDGE_MAP)
         found = any(step.split(" ")[0] in EDGE_ALGORITHMS for step in made.steps)
@@ -137,9 +137,7 @@ class Lineaments(SpectralAlgorithm):
         edges, smoothing, noise = calm(edges)
         if smoothing:
             run.log(f"The edge map is noisy, so it was smoothed over {smoothing:g} cells.")
-        threshold, shortest = (
-            self.parameterAsOptional(run.parameters, n, run.context) for n in (self.THRESHOLD, self.MIN_LENGTH)
-        )
+        threshold, shortest = (run.optional(n) for n in (self.THRESHOLD, self.MIN_LENGTH))
         if threshold is None:
             run.chose(
                 self.THRESHOLD,

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from ...geophysics.derivatives import upward_continuation
-from ...geophysics.downward import downward_continuation, noise_cutoff, require_bounded_gain
-from ...geophysics.rounding import significant
-from ...geophysics.wavenumber import Spectrum
+from ...geophysics.basics.rounding import significant
+from ...geophysics.filters.derivatives import upward_continuation
+from ...geophysics.filters.downward_continuation import downward_continuation, noise_cutoff, require_bounded_gain
+from ...geophysics.filters.wavenumber import Spectrum
 from ...layers.provenance import Quantity
 from ...layers.quantities import POTENTIAL_FIELD
-from .. import groups
-from ..base import Context, Feedback, Parameters, Results
-from ..outputs import write_raster
-from ..run import Run
-from ..spectral import ENGINE_HELP, SpectralAlgorithm
+from ..framework import groups
+from ..framework.algorithm import Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster
+from ..framework.run import Run
+from .spectral import ENGINE_HELP, SpectralAlgorithm
 
 
 class Continuation(SpectralAlgorithm):
@@ -49,11 +49,11 @@ class Continuation(SpectralAlgorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             raster, padding = self.readForTransform(run)
-            height = self.parameterAsOptional(parameters, self.HEIGHT, context) or 0.0
+            height = run.optional(self.HEIGHT) or 0.0
             spectrum = Spectrum(raster.grid, padding, run.progress.part(0.1, 0.5))
             filter_ = upward_continuation(height)
             if height < 0:
-                cutoff = self.parameterAsOptional(parameters, self.CUTOFF, context)
+                cutoff = run.optional(self.CUTOFF)
                 if not cutoff:
                     cutoff = significant(noise_cutoff(spectrum, -height), 3)
                     run.chose(self.CUTOFF, cutoff, "the regularisation at which noise overtakes the signal")

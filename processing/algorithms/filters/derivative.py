@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from ...geophysics.derivatives import downward_derivative, horizontal_derivative, upward_continuation
-from ...geophysics.wavenumber import apply_filter
+from ...geophysics.filters.derivatives import downward_derivative, horizontal_derivative, upward_continuation
+from ...geophysics.filters.wavenumber import apply_filter
 from ...layers.quantities import ANYTHING, FIELD_OR_AMPLITUDE, Expectation
 from ...presentation import scales
-from .. import groups
-from ..base import Context, Feedback, Parameters, Results
-from ..outputs import write_raster
-from ..run import Run
-from ..spectral import ENGINE_HELP, SpectralAlgorithm
+from ..framework import groups
+from ..framework.algorithm import Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster
+from ..framework.run import Run
+from .spectral import ENGINE_HELP, SpectralAlgorithm
 
 DOWN, EAST, NORTH, AZIMUTH = range(4)
 
@@ -63,16 +63,16 @@ class Derivative(SpectralAlgorithm):
     @classmethod
     def _takes(cls, run: Run) -> Expectation:
         """Any surface has a slope, but only a potential field can be followed up or down."""
-        downward = run.algorithm.parameterAsEnum(run.parameters, cls.DIRECTION, run.context) == DOWN
-        lifted = run.algorithm.parameterAsDouble(run.parameters, cls.HEIGHT, run.context)
+        downward = run.choice(cls.DIRECTION) == DOWN
+        lifted = run.number(cls.HEIGHT)
         return FIELD_OR_AMPLITUDE if downward or lifted else ANYTHING
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             raster, padding = self.readForTransform(run)
-            direction = self.parameterAsEnum(parameters, self.DIRECTION, context)
-            order = self.parameterAsDouble(parameters, self.ORDER, context)
-            azimuth = self.parameterAsDouble(parameters, self.AZIMUTH, context)
+            direction = run.choice(self.DIRECTION)
+            order = run.number(self.ORDER)
+            azimuth = run.number(self.AZIMUTH)
             if direction == DOWN:
                 filter_ = downward_derivative(order)
             else:
@@ -80,7 +80,7 @@ class Derivative(SpectralAlgorithm):
                 filter_ = horizontal_derivative(bearing, order)
             if azimuth and direction != AZIMUTH:
                 run.warn("The azimuth is not used, because the direction is not Azimuth.")
-            if height := self.parameterAsDouble(parameters, self.HEIGHT, context):
+            if height := run.number(self.HEIGHT):
                 filter_ = upward_continuation(height).then(filter_)
             result = apply_filter(raster.grid, filter_, padding, run.progress.part(0.1, 0.85))
             way = ["Vertical", "East", "North", f"N{azimuth % 360:g}°E"][direction]

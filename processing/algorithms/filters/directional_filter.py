@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from ...geophysics.bands import complement, corrugation, strike_pass, stripe_bearing
-from ...geophysics.rounding import significant
-from ...geophysics.wavenumber import Spectrum
+from ...geophysics.basics.rounding import significant
+from ...geophysics.filters.bands import complement, corrugation, strike_pass, stripe_bearing
+from ...geophysics.filters.wavenumber import Spectrum
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
-from .. import groups
-from ..base import Context, Feedback, Parameters, Results
-from ..outputs import write_raster
-from ..run import Run
-from ..spectral import ENGINE_HELP, SpectralAlgorithm
+from ..framework import groups
+from ..framework.algorithm import Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster
+from ..framework.run import Run
+from .spectral import ENGINE_HELP, SpectralAlgorithm
 
 REJECT, PASS, DECORRUGATE = range(3)
 
@@ -66,19 +66,19 @@ class DirectionalFilter(SpectralAlgorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             raster, padding = self.readForTransform(run)
-            grid, mode = raster.grid, self.parameterAsEnum(parameters, self.MODE, context)
+            grid, mode = raster.grid, run.choice(self.MODE)
             spectrum = Spectrum(grid, padding, run.progress.part(0.1, 0.5))
-            strike = self.parameterAsOptional(parameters, self.STRIKE, context)
+            strike = run.optional(self.STRIKE)
             if strike is None:
                 strike = round(stripe_bearing(grid) + grid.convergence, 1) % 180
                 run.chose(self.STRIKE, strike, "that of the strongest short stripes")
             bearing, width = (
                 strike - grid.convergence,
-                self.parameterAsDouble(parameters, self.HALF_WIDTH, context),
+                run.number(self.HALF_WIDTH),
             )
             chosen = strike_pass(bearing, width)
             if mode == DECORRUGATE:
-                spacing = self.parameterAsOptional(parameters, self.LINE_SPACING, context)
+                spacing = run.optional(self.LINE_SPACING)
                 if not spacing:
                     run.chose(self.LINE_SPACING, spacing := significant(4 * max(grid.dx, grid.dy)), "four cells")
                 chosen = corrugation(bearing, spacing, width)

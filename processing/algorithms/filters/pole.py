@@ -2,25 +2,19 @@
 
 from __future__ import annotations
 
-from ...geophysics.errors import InputError
-from ...geophysics.pole import (
-    Direction,
-    needs_damping,
-    noise_damping,
-    plain_gain,
-    pseudogravity,
-    reduce_directions,
-)
-from ...geophysics.wavenumber import Filter, Spectrum
+from ...geophysics.basics.direction import Direction
+from ...geophysics.basics.errors import InputError
+from ...geophysics.filters.pole import needs_damping, noise_damping, plain_gain, pseudogravity, reduce_directions
+from ...geophysics.filters.wavenumber import Filter, Spectrum
 from ...layers.provenance import Quantity
 from ...layers.quantities import AS_FLOWN, MAGNETIC_GRID, Expectation, is_reduced_direction
 from ...layers.raster import Raster
-from .. import groups
-from ..base import Context, Feedback, Parameters, Results
-from ..magnetic_field import add_field_direction, given_inclination, read_field, require_date_or_field
-from ..outputs import write_raster
-from ..run import Run
-from ..spectral import ENGINE_HELP, SpectralAlgorithm
+from ..common.magnetic_field import add_field_direction, given_inclination, read_field, require_date_or_field
+from ..framework import groups
+from ..framework.algorithm import Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster
+from ..framework.run import Run
+from .spectral import ENGINE_HELP, SpectralAlgorithm
 
 WHERE_NEEDED, ALWAYS, NEVER = range(3)
 
@@ -74,7 +68,7 @@ class PoleFilter(SpectralAlgorithm):
 
     def prepare_filter(self, run: Run, to_equator: bool = False) -> tuple[Raster, Spectrum, Filter]:
         def optional(name: str) -> float | None:
-            return self.parameterAsOptional(run.parameters, name, run.context)
+            return run.optional(name)
 
         raster, padding = self.readForTransform(run)
         convergence = raster.grid.convergence
@@ -86,7 +80,7 @@ class PoleFilter(SpectralAlgorithm):
             raise InputError("Give both angles of the magnetisation, or neither.")
         spectrum = Spectrum(raster.grid, padding, run.progress.part(0.1, 0.5))
         mode, gain = (
-            self.parameterAsEnum(run.parameters, self.STABILISE, run.context),
+            run.choice(self.STABILISE),
             plain_gain(field, magnetisation),
         )
         needed = needs_damping(field, magnetisation) and not (to_equator and magnetisation == field)
@@ -126,7 +120,7 @@ class ReduceToPole(PoleFilter):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            to_equator = self.parameterAsEnum(parameters, self.TARGET, context) == 1
+            to_equator = run.choice(self.TARGET) == 1
             raster, spectrum, filter_ = self.prepare_filter(run, to_equator)
             name = f"{raster.quantity.name} at the {'equator' if to_equator else 'pole'}"
             values = spectrum.apply(filter_, run.progress.part(0.5, 0.85))
@@ -160,9 +154,7 @@ class Pseudogravity(PoleFilter):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             raster, spectrum, to_pole = self.prepare_filter(run)
-            filter_ = pseudogravity(
-                to_pole, run.density(self.DENSITY), self.parameterAsDouble(parameters, self.MAGNETISATION, context)
-            )
+            filter_ = pseudogravity(to_pole, run.density(self.DENSITY), run.number(self.MAGNETISATION))
             values = spectrum.apply(filter_, run.progress.part(0.5, 0.85))
             write_raster(
                 run,

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geophysics.errors import InputError
-from ...geophysics.spectral_depth import find_segments, fit_ranges, tapered_power
-from ...geophysics.wavenumber import require_transform_memory
+from ...geophysics.basics.errors import InputError
+from ...geophysics.filters.spectral_depth import find_segments, fit_ranges, tapered_power
+from ...geophysics.filters.wavenumber import require_transform_memory
 from ...layers.crs import Crs
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANOMALY_FOR_DEPTHS
 from ...layers.vector_writer import NO_GEOMETRY
 from ...presentation.interpretation_reports import spectrum_report
-from .. import groups
-from ..base import TABLE, Algorithm, Context, Feedback, Parameters, Results
-from ..lists import numbers_in
-from ..outputs import Look, write_layer, write_report
-from ..run import Run
+from ..framework import groups
+from ..framework.algorithm import TABLE, Algorithm, Context, Feedback, Parameters, Results
+from ..framework.number_lists import numbers_in
+from ..framework.outputs import Look, write_layer, write_report
+from ..framework.run import Run
 
 
 class PowerSpectrum(Algorithm):
@@ -66,15 +66,13 @@ class PowerSpectrum(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            ranges = _ranges(self.parameterAsString(parameters, self.RANGES, context))
+            ranges = _ranges(run.text(self.RANGES))
             require_transform_memory(run.raster_source().frame.shape, 0, results=4)
             raster = run.raster()
             rings = tapered_power(raster.grid, run.progress.part(0.1, 0.8))
             k = rings.wavenumber
-            logarithm = np.log(rings.power) + self.parameterAsDouble(parameters, self.EXPONENT, context) * np.log(
-                k
-            )
-            count = int(self.parameterAsOptional(parameters, self.COUNT, context) or 0)
+            logarithm = np.log(rings.power) + run.number(self.EXPONENT) * np.log(k)
+            count = int(run.optional(self.COUNT) or 0)
             segments = fit_ranges(rings, logarithm, ranges) if ranges else find_segments(rings, logarithm, count)
             noise = [segment.depth < min(raster.grid.dx, raster.grid.dy) / 2 for segment in segments]
             depth, ends = (

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geophysics.bands import low_pass
-from ...geophysics.derivatives import upward_continuation
-from ...geophysics.grid import Array, Grid
-from ...geophysics.rounding import nearest_round
-from ...geophysics.smoothing import hanning
-from ...geophysics.trend import polynomial_surface
-from ...geophysics.wavenumber import apply_filter
+from ...geophysics.basics.grid import Array, Grid
+from ...geophysics.basics.rounding import nearest_round
+from ...geophysics.basics.trend import polynomial_surface
+from ...geophysics.filters.bands import low_pass
+from ...geophysics.filters.derivatives import upward_continuation
+from ...geophysics.filters.smoothing import hanning
+from ...geophysics.filters.wavenumber import apply_filter
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING, POTENTIAL_FIELD, Expectation
-from .. import groups
-from ..base import Context, Feedback, Parameters, Results
-from ..outputs import write_raster
-from ..run import Run
-from ..spectral import SpectralAlgorithm, check_wavelength
+from ..framework import groups
+from ..framework.algorithm import Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster
+from ..framework.run import Run
+from .spectral import SpectralAlgorithm, check_wavelength
 
 POLYNOMIAL, ROBUST, CONTINUATION, WAVELENGTH, HANNING = range(5)
 
@@ -70,7 +70,7 @@ class RegionalResidual(SpectralAlgorithm):
 
     @classmethod
     def _takes(cls, run: Run) -> Expectation:
-        method = run.algorithm.parameterAsEnum(run.parameters, cls.METHOD, run.context)
+        method = run.choice(cls.METHOD)
         return POTENTIAL_FIELD if method == CONTINUATION else ANYTHING
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
@@ -93,19 +93,18 @@ class RegionalResidual(SpectralAlgorithm):
         return run.results
 
     def _regional(self, run: Run, grid: Grid, padding: float | None) -> Array:
-        arguments, progress = (run.parameters, self.METHOD, run.context), run.progress.part(0.1, 0.85)
-        method = self.parameterAsEnum(*arguments)
+        method, progress = run.choice(self.METHOD), run.progress.part(0.1, 0.85)
         if method == HANNING:
-            return hanning(grid.values, self.parameterAsInt(run.parameters, self.PASSES, run.context), progress)
+            return hanning(grid.values, run.integer(self.PASSES), progress)
         if method in (POLYNOMIAL, ROBUST):
             return polynomial_surface(
                 grid.values,
-                self.parameterAsInt(run.parameters, self.ORDER, run.context),
+                run.integer(self.ORDER),
                 method == ROBUST,
                 progress,
             )
         name, share = (self.HEIGHT, 0.1) if method == CONTINUATION else (self.WAVELENGTH, 0.5)
-        length = self.parameterAsOptional(run.parameters, name, run.context)
+        length = run.optional(name)
         if not length:
             length = nearest_round(share * max(min(grid.east[-1], grid.north[-1]), grid.dx))
             run.chose(name, length, "from the grid's width")

@@ -6,18 +6,18 @@ import re
 
 import numpy as np
 
-from ...geophysics import smoothing
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Array
-from ...geophysics.machine import require_memory
-from ...geophysics.rounding import significant
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.machine import require_memory
+from ...geophysics.basics.rounding import significant
+from ...geophysics.filters import smoothing
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..lists import numbers_in
-from ..outputs import write_raster
-from ..run import Run
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.number_lists import numbers_in
+from ..framework.outputs import write_raster
+from ..framework.run import Run
 
 HANNING, GAUSSIAN, MEDIAN, KERNEL = range(4)
 
@@ -58,27 +58,23 @@ class Smooth(Algorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             require_memory(48.0 * np.prod(run.raster_source().frame.shape), "Smoothing this raster", "Clip it.")
-            raster, method = run.raster(), self.parameterAsEnum(parameters, self.METHOD, context)
+            raster, method = run.raster(), run.choice(self.METHOD)
             grid, progress = raster.grid, run.progress.part(0.1, 0.85)
             if method == HANNING:
-                values = smoothing.hanning(
-                    grid.values, self.parameterAsInt(parameters, self.PASSES, context), progress
-                )
+                values = smoothing.hanning(grid.values, run.integer(self.PASSES), progress)
             elif method == GAUSSIAN:
-                sigma = self.parameterAsOptional(parameters, self.SIGMA, context)
+                sigma = run.optional(self.SIGMA)
                 if not sigma:
                     run.chose(self.SIGMA, sigma := significant(max(grid.dx, grid.dy), 3), "one cell")
                 values = smoothing.gaussian(grid, sigma, progress)
             elif method == MEDIAN:
-                if (size := self.parameterAsInt(parameters, self.SIZE, context)) % 2 == 0:
+                if (size := run.integer(self.SIZE)) % 2 == 0:
                     raise InputError(
                         "The median's window must be an odd number of cells, or it would shift the grid."
                     )
                 values = smoothing.median(grid.values, size, progress)
             else:
-                values = smoothing.apply_kernel(
-                    grid.values, _kernel(self.parameterAsString(parameters, self.KERNEL, context)), progress
-                )
+                values = smoothing.apply_kernel(grid.values, _kernel(run.text(self.KERNEL)), progress)
             write_raster(
                 run,
                 self.OUTPUT,

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from functools import reduce
 
-from ...geophysics.bands import RollOff, complement, low_pass
-from ...geophysics.errors import InputError
-from ...geophysics.wavenumber import Filter, apply_filter
+from ...geophysics.basics.errors import InputError
+from ...geophysics.filters.bands import RollOff, complement, low_pass
+from ...geophysics.filters.wavenumber import Filter, apply_filter
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
-from .. import groups
-from ..base import Context, Feedback, Parameters, Results
-from ..outputs import write_raster
-from ..run import Run
-from ..spectral import ENGINE_HELP, SpectralAlgorithm, check_wavelength
+from ..framework import groups
+from ..framework.algorithm import Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster
+from ..framework.run import Run
+from .spectral import ENGINE_HELP, SpectralAlgorithm, check_wavelength
 
 
 class WavelengthFilter(SpectralAlgorithm):
@@ -56,21 +56,19 @@ class WavelengthFilter(SpectralAlgorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            shortest, longest = (
-                self.parameterAsOptional(parameters, n, context) or 0 for n in (self.SHORTEST, self.LONGEST)
-            )
+            shortest, longest = (run.optional(n) or 0 for n in (self.SHORTEST, self.LONGEST))
             if not shortest and not longest:
                 raise InputError("Give the shortest wavelength to keep, the longest, or both.")
             if longest and shortest >= longest:
                 raise InputError("The shortest wavelength must be less than the longest.")
             raster, padding = self.readForTransform(run)
-            shape = self.parameterAsOption(parameters, self.ROLL_OFF, context, list(RollOff))
-            order = self.parameterAsDouble(parameters, self.ORDER, context)
+            shape = run.option(self.ROLL_OFF, list(RollOff))
+            order = run.number(self.ORDER)
             limits = [low_pass(shortest, shape, order)] if shortest else []
             limits += [complement(low_pass(longest, shape, order))] if longest else []
             for wavelength in filter(None, (shortest, longest)):
                 check_wavelength(run, raster.grid, wavelength)
-            band, reject = reduce(Filter.then, limits), self.parameterAsBoolean(parameters, self.REJECT, context)
+            band, reject = reduce(Filter.then, limits), run.switch(self.REJECT)
             result = apply_filter(
                 raster.grid, complement(band) if reject else band, padding, run.progress.part(0.1, 0.85)
             )

@@ -5,19 +5,19 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsProcessingOutputString
 
-from ...geophysics.errors import InputError
-from ...geophysics.robust import rms, robust_spread
-from ...geophysics.rounding import significant
-from ...geophysics.survey import central, default_cell_size
-from ...geophysics.validation import CURVATURE, KRIGING, METHODS, SOURCES, cross_validate
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.robust import rms, robust_spread
+from ...geophysics.basics.rounding import significant
+from ...geophysics.gridding.cross_validation import CURVATURE, KRIGING, METHODS, SOURCES, cross_validate
+from ...geophysics.gridding.station_layout import central, default_cell_size
 from ...layers.provenance import Quantity
 from ...presentation import scales
 from ...presentation.gridding_reports import METHOD_NAMES, validation_report
-from ..base import Context, Feedback, Parameters, Results
-from ..outputs import write_extended, write_report
-from ..run import Run
-from ..stations import for_all_rows
-from .base import CELL_SIZE, Gridder
+from ..common.stations import for_all_rows
+from ..framework.algorithm import Context, Feedback, Parameters, Results
+from ..framework.outputs import write_extended, write_report
+from ..framework.run import Run
+from .gridder import CELL_SIZE, Gridder
 
 RESIDUAL_FIELDS = {CURVATURE: "res_curv", KRIGING: "res_krig", SOURCES: "res_eqs"}
 MIN_POINTS, MAX_POINTS = 15, 20_000
@@ -80,9 +80,7 @@ class CrossValidate(Gridder):
                     "another part."
                 )
             spacing, sides = survey.spacing, np.ptp(stations.positions, axis=0)
-            cell, block = (
-                self.parameterAsOptional(parameters, name, context) for name in (CELL_SIZE, self.BLOCK_SIZE)
-            )
+            cell, block = (run.optional(name) for name in (CELL_SIZE, self.BLOCK_SIZE))
             if not cell:
                 run.chose(CELL_SIZE, cell := default_cell_size(spacing, *sides), "from the spacing")
             if not block:
@@ -97,8 +95,8 @@ class CrossValidate(Gridder):
                 spacing.typical,
                 cell,
                 block,
-                self.parameterAsInt(parameters, self.FOLDS, context),
-                self.parameterAsDouble(parameters, self.TENSION, context),
+                run.integer(self.FOLDS),
+                run.number(self.TENSION),
                 run.progress.part(0.1, 0.85),
             )
             for method in METHODS:

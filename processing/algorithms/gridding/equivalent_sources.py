@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geophysics.equivalent_sources import predict_by_sources
-from ...geophysics.rounding import significant
+from ...geophysics.basics.rounding import significant
+from ...geophysics.gridding.equivalent_sources import predict_by_sources
 from ...layers.provenance import Quantity
 from ...layers.quantities import POTENTIAL_FIELD
-from ..base import Context, Feedback, Parameters, Results
-from ..outputs import write_raster
-from ..run import Run
-from .base import Gridder
+from ..framework.algorithm import Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster
+from ..framework.run import Run
+from .gridder import Gridder
 
 
 class EquivalentSources(Gridder):
@@ -59,10 +59,7 @@ class EquivalentSources(Gridder):
             survey = self.survey(run, with_heights=True)
             lattice = self.lattice(run, survey)
             frame, blank = self.blanks(run, survey, lattice)
-            level, depth, damping = (
-                self.parameterAsOptional(parameters, name, context)
-                for name in (self.LEVEL, self.DEPTH, self.DAMPING)
-            )
+            level, depth, damping = (run.optional(name) for name in (self.LEVEL, self.DEPTH, self.DAMPING))
             if level is None:
                 level = float(np.ceil(survey.height.max()))
                 run.chose(self.LEVEL, level, "that of the highest point")

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Stations
-from ...geophysics.kriging import choose_variogram, krige, outlier_noise, prepare_stations
-from ...geophysics.rounding import significant
-from ...geophysics.variogram import Model, Variogram
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Stations
+from ...geophysics.basics.rounding import significant
+from ...geophysics.gridding.kriging import choose_variogram, krige, outlier_noise, prepare_stations
+from ...geophysics.gridding.variogram import Model, Variogram
 from ...layers.provenance import Quantity
 from ...presentation import scales
 from ...presentation.gridding_reports import kriging_report
-from ..base import Context, Feedback, Parameters, Results
-from ..outputs import write_raster, write_report
-from ..run import Run
-from .base import Gridder
+from ..framework.algorithm import Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster, write_report
+from ..framework.run import Run
+from .gridder import Gridder
 
 # The variogram's numbers: parameter, label, help and least value.
 NUMBERS = {
@@ -84,10 +84,10 @@ class Kriging(Gridder):
                     f"{len(survey.stations):,} points that lie close together were averaged into "
                     f"{len(stations):,}."
                 )
-            linear = self.parameterAsEnum(parameters, self.DRIFT, context) == 1
+            linear = run.choice(self.DRIFT) == 1
             variogram = self._variogram(run, stations, linear, frame.scale.convergence)
             doubt = np.zeros(len(stations))
-            if self.parameterAsBoolean(parameters, self.ROBUST, context) and variogram.nugget:
+            if run.switch(self.ROBUST) and variogram.nugget:
                 doubt = outlier_noise(stations, variogram, linear, run.progress.part(0.25, 0.4))
                 run.note(f"{np.count_nonzero(doubt):,} points that disagree with their neighbours count for less.")
             found = krige(
@@ -112,13 +112,11 @@ class Kriging(Gridder):
         return run.results
 
     def _variogram(self, run: Run, stations: Stations, linear: bool, convergence: float) -> Variogram:
-        values = {
-            key: self.parameterAsOptional(run.parameters, entry[0], run.context) for key, entry in NUMBERS.items()
-        }
+        values = {key: run.optional(entry[0]) for key, entry in NUMBERS.items()}
         given = {
             key: value - convergence * (key == "bearing") for key, value in values.items() if value is not None
         }
-        model = self.parameterAsOption(run.parameters, self.MODEL, run.context, [None, *Model])
+        model = run.option(self.MODEL, [None, *Model])
         if given.get("shape", 0) >= (8 if model is Model.MATERN else 2):
             raise InputError("The power's exponent must be below 2, and the Matérn smoothness below 8.")
         variogram = choose_variogram(stations, model, linear, given, run.progress.part(0.15, 0.25))

@@ -5,19 +5,19 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsProcessing, QgsProcessingParameterMultipleLayers
 
-from ...geophysics.errors import InputError
-from ...geophysics.machine import require_memory
-from ...geophysics.mosaic import blend_grids, level_grids
-from ...geophysics.rounding import roundest_between, significant
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.machine import require_memory
+from ...geophysics.basics.rounding import roundest_between, significant
+from ...geophysics.gridding.grid_merging import blend_grids, level_grids
 from ...layers.crs import NO_CRS_ADVICE, bounds_of, crs_name, utm_zone, working_scale
 from ...layers.metric import MetricPlane
 from ...layers.quantities import require_alike
 from ...layers.raster import Raster, RasterSource
 from ...layers.warping import outline, warp
-from ..base import Context, Feedback, Parameters, Results
-from ..outputs import write_raster
-from ..run import Run
-from .base import CELL_SIZE, TARGET_CRS, Gridder
+from ..framework.algorithm import Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster
+from ..framework.run import Run
+from .gridder import CELL_SIZE, TARGET_CRS, Gridder
 
 OFFSETS, PLANES, AS_THEY_ARE = range(3)
 BLENDED_CELLS = 10  # of the coarsest grid
@@ -85,7 +85,7 @@ class MergeGrids(Gridder):
                     raise InputError(
                         f"{source.name} has no data within the extent. Remove it or widen the extent."
                     )
-            mode = self.parameterAsEnum(parameters, self.LEVELLING, context)
+            mode = run.choice(self.LEVELLING)
             if mode != AS_THEY_ARE:
                 corrections, overlaps = level_grids(grids, mode == PLANES)
                 for source, correction in zip(sources[1:], corrections[1:]):
@@ -100,7 +100,7 @@ class MergeGrids(Gridder):
                         f"{sources[each.first].name} and {sources[each.second].name} share {each.cells:,} "
                         f"cells; their RMS difference goes from {each.before:.4g} to {each.after:.4g}."
                     )
-            width = self.parameterAsOptional(parameters, self.BLEND_DISTANCE, context)
+            width = run.optional(self.BLEND_DISTANCE)
             if width is None:
                 run.chose(
                     self.BLEND_DISTANCE, width := significant(BLENDED_CELLS * max(cells)), "from the coarsest grid"

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geophysics.curvature import DEFAULT_TOLERANCE, minimum_curvature, require_curvature_memory
-from ..base import Context, Feedback, Parameters, Results
-from ..outputs import write_raster
-from ..run import Run
-from .base import Gridder
+from ...geophysics.gridding.minimum_curvature import DEFAULT_TOLERANCE, minimum_curvature, require_curvature_memory
+from ..framework.algorithm import Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster
+from ..framework.run import Run
+from .gridder import Gridder
 
 
 class MinimumCurvature(Gridder):
@@ -51,8 +51,8 @@ class MinimumCurvature(Gridder):
             values, convergence = minimum_curvature(
                 survey.stations,
                 lattice,
-                self.parameterAsDouble(parameters, self.TENSION, context),
-                self.parameterAsDouble(parameters, self.TOLERANCE, context) / 100,
+                run.number(self.TENSION),
+                run.number(self.TOLERANCE) / 100,
                 run.progress.part(0.15, 0.8),
             )
             frame, blank = self.blanks(run, survey, lattice)

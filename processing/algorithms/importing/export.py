@@ -9,20 +9,20 @@ from pathlib import Path
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ...formats.geosoft_grid import sidecar_text, write_geosoft_grid
-from ...formats.geosoft_xyz import LINE_TYPES, write_geosoft_xyz
-from ...formats.grid_file import GridFile
-from ...formats.gxf import write_gxf
-from ...formats.stated_crs import describe
-from ...geophysics.errors import InputError
+from ...formats.grids.geosoft_grid import sidecar_text, write_geosoft_grid
+from ...formats.grids.grid_file import GridFile
+from ...formats.grids.gxf import write_gxf
+from ...formats.tables.geosoft_xyz import LINE_TYPES, write_geosoft_xyz
+from ...formats.text.stated_crs import describe
+from ...geophysics.basics.errors import InputError
 from ...layers.crs import Crs, crs_name, wkt
 from ...layers.quantities import ANYTHING
 from ...layers.vector import as_text
 from ...layers.vector_writer import free_names
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import write_file
-from ..run import Run
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import write_file
+from ..framework.run import Run
 
 Row = tuple[str, Sequence[object]]
 
@@ -98,15 +98,29 @@ class ExportPoints(Algorithm):
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addSource(self.INPUT, "Points", "Stations, line data or depth solutions.")
-        self.addField(self.LINE_FIELD, "Line field", "The number of each point's line.", optional=True)
-        self.addField(self.TYPE_FIELD, "Line type field", "Such as LINE and TIE, or L and T.", optional=True)
+        self.addField(
+            self.LINE_FIELD,
+            "Line field",
+            "The number of each point's line.",
+            optional=True,
+            likely=["line", "linenumber", "flightline"],
+            exact=True,
+        )
+        self.addField(
+            self.TYPE_FIELD,
+            "Line type field",
+            "Such as LINE and TIE, or L and T.",
+            optional=True,
+            likely=["linetype"],
+            exact=True,
+        )
         self.addFileOutput(self.OUTPUT, "Geosoft file", "The XYZ file.", "Geosoft XYZ (*.xyz)")
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             source = run.source()
-            line = run.field(self.LINE_FIELD, source, ["line", "linenumber", "flightline"], exact=True)
-            kind = run.field(self.TYPE_FIELD, source, ["linetype"], exact=True)
+            line = run.field(self.LINE_FIELD, source)
+            kind = run.field(self.TYPE_FIELD, source)
             axes = ["X", "Y", "Z"][: 2 + QgsWkbTypes.hasZ(source.features.wkbType())]
             # The positions take the plain names, so that a reader finds them and not older copies.
             renamed = free_names([name for name in source.field_names if name.upper() in axes], axes)

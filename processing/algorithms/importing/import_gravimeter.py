@@ -8,19 +8,19 @@ from pathlib import Path
 import numpy as np
 from qgis.core import QgsProcessing, QgsProcessingParameterMultipleLayers
 
-from ...formats.gravimeters import Reading, read_gravimeter
-from ...formats.table import Columns, text_column
-from ...formats.text import some_of
-from ...formats.times import DAY, iso_text
-from ...geophysics.grid import Array
-from ...geophysics.tide import offsets_that_fit
+from ...formats.instruments.gravimeters import Reading, read_gravimeter
+from ...formats.tables.table import Columns, text_column
+from ...formats.text.times import DAY, iso_text
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.messages import some_of
+from ...geophysics.reduction.tide import offsets_that_fit
 from ...layers.crs import Crs
 from ...layers.provenance import Quantity
 from ...layers.vector_writer import Points
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import Look, write_layer
-from ..run import Run
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import Look, write_layer
+from ..framework.run import Run
 
 NUMBER_FIELDS = {
     "sd": "deviation",
@@ -82,7 +82,7 @@ class ImportGravimeter(Algorithm):
             names += (
                 self.parameterAsFileList(parameters, self.MORE_FILES, context) if run.has(self.MORE_FILES) else []
             )
-            given = self.parameterAsOptional(parameters, self.UTC_OFFSET, context)
+            given = run.optional(self.UTC_OFFSET)
             unique: dict[tuple[str, str, float, float], tuple[Reading, str]] = {}
             count = 0
             for done, path in enumerate(map(Path, names)):
@@ -97,7 +97,7 @@ class ImportGravimeter(Algorithm):
             if len(unique) < count:
                 run.warn(f"{count - len(unique):,} readings occur twice and are kept once.")
             readings = [reading for reading, _ in unique.values()]
-            if self.parameterAsBoolean(parameters, self.NAME_BY_LINE, context):
+            if run.switch(self.NAME_BY_LINE):
                 for reading in readings:
                     reading.station = "_".join(filter(None, [reading.line, reading.station]))
             _check_names(run, readings)

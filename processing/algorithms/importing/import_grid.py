@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats.coordinates import could_be_degrees
-from ...geophysics.errors import InputError
+from ...formats.tables.coordinates import could_be_degrees
+from ...geophysics.basics.errors import InputError
 from ...layers.crs import crs_name
 from ...layers.grid_import import GridChoices, read_grid
 from ...layers.provenance import Quantity
 from ...layers.raster import Frame
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import write_raster
-from ..run import Run
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster
+from ..framework.run import Run
 from .options import CRS, X_COLUMN, Y_COLUMN, add_dummies, chosen_crs, dummies, stated_crs
 
 
@@ -49,8 +49,7 @@ class ImportGrid(Algorithm):
         with Run(self, parameters, context, feedback) as run:
             path = Path(self.parameterAsFile(parameters, self.INPUT, context))
             variable, x_column, y_column, name, unit = (
-                self.parameterAsString(parameters, key, context).strip()
-                for key in (self.VARIABLE, X_COLUMN, Y_COLUMN, self.NAME, self.UNIT)
+                run.text(key).strip() for key in (self.VARIABLE, X_COLUMN, Y_COLUMN, self.NAME, self.UNIT)
             )
             geographic = self.parameterAsCrs(parameters, CRS, context).isGeographic()
             choices = GridChoices(variable, x_column, y_column, geographic, dummies(run))

@@ -6,27 +6,27 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats.coordinates import (
+from ...formats.tables.coordinates import (
     could_be_degrees,
     find_coordinate_columns,
     names_degrees,
     read_coordinate,
     require_degrees,
 )
-from ...formats.table import Table, TableOptions
-from ...formats.tables import read_table
-from ...formats.text import some_of
-from ...formats.times import DateOrder
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Array
+from ...formats.tables.opening import read_table
+from ...formats.tables.table import Table, TableOptions
+from ...formats.text.times import DateOrder
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.messages import some_of
 from ...layers.crs import Crs, crs_name, geographic_crs
 from ...layers.provenance import Quantity
 from ...layers.vector_writer import Points
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..clock import DATE_ORDER, add_date_order
-from ..outputs import Look, write_layer
-from ..run import Run
+from ..common.clock import DATE_ORDER, add_date_order
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import Look, write_layer
+from ..framework.run import Run
 from .options import CRS, X_COLUMN, Y_COLUMN, add_dummies, chosen_crs, dummies, stated_crs
 
 
@@ -70,11 +70,11 @@ class ImportTable(Algorithm):
         with Run(self, parameters, context, feedback) as run:
             path = Path(self.parameterAsFile(parameters, self.INPUT, context))
             options = TableOptions(
-                self.parameterAsString(parameters, self.ENCODING, context).strip(),
-                self.parameterAsOption(parameters, self.DECIMAL_MARK, context, ["", ".", ","]),
-                self.parameterAsOption(parameters, DATE_ORDER, context, list(DateOrder)),
+                run.text(self.ENCODING).strip(),
+                run.option(self.DECIMAL_MARK, ["", ".", ","]),
+                run.option(DATE_ORDER, list(DateOrder)),
                 dummies(run),
-                self.parameterAsString(parameters, self.SHEET, context).strip(),
+                run.text(self.SHEET).strip(),
             )
             table = read_table(path, options, run.warn, run.progress.part(0, 0.85))
             if table.remark:
@@ -86,7 +86,7 @@ class ImportTable(Algorithm):
         return run.results
 
     def _positions(self, run: Run, table: Table) -> tuple[Points, Crs]:
-        given = [self.parameterAsString(run.parameters, key, run.context) for key in (X_COLUMN, Y_COLUMN)]
+        given = [run.text(key) for key in (X_COLUMN, Y_COLUMN)]
         crs, stated = self.parameterAsCrs(run.parameters, CRS, run.context), stated_crs(table.crs)
         names = find_coordinate_columns(table, (crs if crs.isValid() else stated).isGeographic(), *given)
         crs = chosen_crs(run, geographic_crs(stated) if stated.isValid() and names_degrees(*names) else stated)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ...layers.crs import Crs, crs_name
-from ..base import Algorithm
-from ..lists import numbers_in
-from ..run import Run
+from ..framework.algorithm import Algorithm
+from ..framework.number_lists import numbers_in
+from ..framework.run import Run
 
 CRS = "CRS"
 X_COLUMN = "X_COLUMN"
@@ -23,7 +23,7 @@ def add_dummies(algorithm: Algorithm) -> None:
 
 
 def dummies(run: Run) -> list[float] | None:
-    text = run.algorithm.parameterAsString(run.parameters, DUMMIES, run.context).strip()
+    text = run.text(DUMMIES).strip()
     if not text:
         return None
     return [] if text.lower() == "none" else numbers_in(text, "Values that mean blank")

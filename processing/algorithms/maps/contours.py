@@ -6,18 +6,18 @@ import math
 
 import numpy as np
 
-from ...geophysics.errors import InputError
-from ...geophysics.rounding import nearest_round
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.rounding import nearest_round
 from ...layers.contouring import trace_contours
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
 from ...layers.shapes import lines_on
 from ...presentation.line_style import contour_lines
 from ...presentation.scales import known_sample
-from .. import groups
-from ..base import LINES, Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import Look, write_layer
-from ..run import Run
+from ..framework import groups
+from ..framework.algorithm import LINES, Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import Look, write_layer
+from ..framework.run import Run
 
 USUAL_LEVELS, MAX_LEVELS = 16, 5000
 
@@ -52,7 +52,7 @@ class Contours(Algorithm):
             low, high = float(np.nanmin(raster.grid.values)), float(np.nanmax(raster.grid.values))
             if low == high:
                 raise InputError(f"Every cell is {low:g}, so there are no contours.")
-            interval = self.parameterAsOptional(parameters, self.INTERVAL, context)
+            interval = run.optional(self.INTERVAL)
             if not interval:
                 usual = np.ptp(np.percentile(known_sample(raster.grid.values), [1, 99]))
                 interval = nearest_round(max(usual / USUAL_LEVELS, (high - low) / 200), (1, 2, 5, 10))
@@ -72,8 +72,7 @@ class Contours(Algorithm):
             level = np.array([contour.level for contour in contours])
             columns = {
                 "level": level,
-                "major": np.rint(level / interval) % self.parameterAsInt(parameters, self.INDEX_EVERY, context)
-                == 0,
+                "major": np.rint(level / interval) % run.integer(self.INDEX_EVERY) == 0,
                 "low": np.array([contour.encloses_low for contour in contours], bool),
             }
             unit, shapes = raster.quantity.unit, lines_on(raster.frame, [contour.vertices for contour in contours])

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
-from ...formats.table import Columns, text_column
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Array
-from ...geophysics.ridges import densify, nearest_parallel
-from ...geophysics.rounding import significant
+from ...formats.tables.table import Columns, text_column
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.rounding import significant
+from ...geophysics.edges.lineaments import densify, nearest_parallel
 from ...layers.masks import values_inside
 from ...layers.metric import MetricPlane
 from ...layers.provenance import Quantity
@@ -19,11 +19,11 @@ from ...layers.vector import Source, read_rows
 from ...layers.vector_writer import Shapes
 from ...presentation.interpretation_reports import geology_report
 from ...presentation.line_style import coloured_polygons, new_or_mapped
-from .. import groups
-from ..base import LINES, POLYGONS, Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import Look, write_extended, write_layer, write_report
-from ..run import Run
-from ..stations import plane_for
+from ..common.stations import plane_for
+from ..framework import groups
+from ..framework.algorithm import LINES, POLYGONS, Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import Look, write_extended, write_layer, write_report
+from ..framework.run import Run
 
 
 class GeologySummary(Algorithm):
@@ -64,7 +64,14 @@ class GeologySummary(Algorithm):
         self.addBand("GRID_BAND", self.GRID)
         self.addSource(self.DEPTHS, "Source depths", "Such as Euler solutions.", optional=True)
         self.addField(
-            self.DEPTH_FIELD, "Depth field (m)", "If empty, depth.", self.DEPTHS, True, True, holds=DEPTHS
+            self.DEPTH_FIELD,
+            "Depth field (m)",
+            "If empty, depth.",
+            self.DEPTHS,
+            True,
+            True,
+            holds=DEPTHS,
+            likely=["depth"],
         )
         self.addSource(self.LINEAMENTS, "Lineaments", "Any lines.", LINES, optional=True)
         self.addSource(self.FAULTS, "Mapped faults", "To compare the lineaments with.", LINES, optional=True)
@@ -96,7 +103,7 @@ class GeologySummary(Algorithm):
             if run.has(self.FAULTS) and not run.has(self.LINEAMENTS):
                 raise InputError("Mapped faults are compared with lineaments, so give those too.")
             source, transforms = run.source(), context.transformContext()
-            units = dissolve(source, run.field(self.UNIT_FIELD, source), transforms)
+            units = dissolve(source, run.field(self.UNIT_FIELD, source, search=False), transforms)
             centres = np.array(
                 [[each.boundingBox().center().x(), each.boundingBox().center().y()] for each in units.values()]
             )
@@ -156,7 +163,7 @@ class GeologySummary(Algorithm):
 
     def _depths(self, run: Run, shapes: list[QgsGeometry], plane: MetricPlane) -> list[Array]:
         source = run.source(self.DEPTHS)
-        field = run.field(self.DEPTH_FIELD, source, ["depth"], required=True)
+        field = run.field(self.DEPTH_FIELD, source, required=True)
         if not source.features.featureCount():
             return [np.empty(0)] * len(shapes)
         rows = read_rows(source, [field], run.progress.part(0.3, 0.5))
@@ -169,13 +176,13 @@ class GeologySummary(Algorithm):
         if not source.features.featureCount():
             return
         lines, faults = (_metric_lines(run, each, plane) for each in (source, run.source(self.FAULTS)))
-        reach = self.parameterAsOptional(run.parameters, self.DISTANCE, run.context)
+        reach = run.optional(self.DISTANCE)
         if not reach:
             reach = significant(float(np.median([np.abs(np.diff(vertices)).sum() for _, vertices in lines])) / 4)
             run.chose(self.DISTANCE, reach, "from the lineaments' length")
         ours, theirs = ([densify(vertices, reach / 4) for _, vertices in each] for each in (lines, faults))
         (points, steps), (fault_points, fault_steps) = (np.concatenate(each, axis=1) for each in (ours, theirs))
-        angle = self.parameterAsDouble(run.parameters, self.ANGLE, run.context)
+        angle = run.number(self.ANGLE)
         matched = np.isfinite(nearest_parallel(points, steps, fault_points, fault_steps, reach, angle))
         seen = np.isfinite(nearest_parallel(fault_points, fault_steps, points, steps, reach, angle))
         rows = read_rows(source, [])

@@ -17,8 +17,8 @@ from qgis.core import (
     QgsSingleBandPseudoColorRenderer,
 )
 
-from ...formats.table import unique_names
-from ...geophysics.errors import InputError
+from ...formats.tables.table import unique_names
+from ...geophysics.basics.errors import InputError
 from ...layers import compat
 from ...layers.crs import crs_name
 from ...layers.provenance import Provenance, plugin_version
@@ -28,11 +28,11 @@ from ...presentation import scales
 from ...presentation.raster_style import style_raster
 from ...presentation.sheet import PAPERS, Sheet, build_layout, export_layout
 from ...presentation.vector_style import plain_stations
-from .. import groups
-from ..base import POINTS, Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import write_file
-from ..processing_note import describe_steps
-from ..run import Run
+from ..framework import groups
+from ..framework.algorithm import POINTS, Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import write_file
+from ..framework.run import Run
+from .processing_note import describe_steps
 
 
 class MapSheet(Algorithm):
@@ -94,7 +94,7 @@ class MapSheet(Algorithm):
             alone.setCrs(raster.frame.crs)
             # Exporting from a project of its own leaves the user's untouched if anything fails.
             name = self._add_sheet(run, alone, raster)
-            dpi = self.parameterAsInt(parameters, self.DPI, context)
+            dpi = run.integer(self.DPI)
             write_file(
                 run, self.OUTPUT, lambda path: export_layout(alone.layoutManager().layoutByName(name), path, dpi)
             )
@@ -120,14 +120,14 @@ class MapSheet(Algorithm):
             stations.setName("Stations")
             plain_stations(stations)
             layers.insert(0, stations)
-        title = self.parameterAsString(parameters, self.TITLE_TEXT, context).strip() or raster.quantity.name
+        title = run.text(self.TITLE_TEXT).strip() or raster.quantity.name
         note = [
-            self.parameterAsString(parameters, self.NOTE, context).strip(),
+            run.text(self.NOTE).strip(),
             describe_steps(raster.provenance.steps),
             f"Coordinates: {crs_name(grid.crs()) if grid.crs().isValid() else 'no CRS'}. Made with GravMag "
             f"{plugin_version()} and QGIS.",
         ]
-        paper = self.parameterAsOption(parameters, self.PAPER, context, list(PAPERS))
+        paper = run.option(self.PAPER, list(PAPERS))
         sheet = Sheet(
             title,
             raster.quantity.label,

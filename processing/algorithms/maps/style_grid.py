@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from qgis.core import QgsRasterLayer
 
-from ...geophysics.errors import InputError
-from ...geophysics.shading import shaded_relief
+from ...geophysics.basics.errors import InputError
+from ...geophysics.maps.shading import shaded_relief
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
 from ...presentation import ramps, scales
 from ...presentation.raster_style import blend_over, style_raster, style_relief
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import write_raster
-from ..run import Run
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster
+from ..framework.run import Run
 
 RAMPS = {
     "To suit the scale": None,
@@ -77,13 +77,11 @@ class StyleGrid(Algorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             raster = run.raster()
-            grid, blended = raster.grid, self.parameterAsBoolean(parameters, self.OVER_GEOLOGY, context)
-            name, unit = (
-                self.parameterAsString(parameters, key, context).strip() for key in (self.NAME, self.UNIT)
-            )
+            grid, blended = raster.grid, run.switch(self.OVER_GEOLOGY)
+            name, unit = (run.text(key).strip() for key in (self.NAME, self.UNIT))
             quantity = Quantity(name or raster.quantity.name, unit or raster.quantity.unit)
-            scaling = self.parameterAsOption(parameters, self.SCALE, context, list(SCALES.values()))
-            ramp = self.parameterAsOption(parameters, self.RAMP, context, list(RAMPS.values()))
+            scaling = run.option(self.SCALE, list(SCALES.values()))
+            ramp = run.option(self.RAMP, list(RAMPS.values()))
             scale = scaling(grid.values, ramp) if ramp else scaling(grid.values)  # type: ignore[operator]
 
             def style(layer: QgsRasterLayer) -> None:
@@ -95,8 +93,8 @@ class StyleGrid(Algorithm):
             if run.has(self.RELIEF):
                 if min(grid.shape) < 2:
                     raise InputError("Shading needs a grid of at least 2 × 2 cells.")
-                sun = self.parameterAsDouble(parameters, self.SUN_AZIMUTH, context) - grid.convergence
-                light = shaded_relief(grid, sun, self.parameterAsDouble(parameters, self.EXAGGERATION, context))
+                sun = run.number(self.SUN_AZIMUTH) - grid.convergence
+                light = shaded_relief(grid, sun, run.number(self.EXAGGERATION))
                 write_raster(
                     run,
                     self.RELIEF,

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geophysics.basement import Interface, default_cutoff, invert_interface
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Stations, sample_bilinear
-from ...geophysics.robust import rms
-from ...geophysics.rounding import significant
-from ...geophysics.wavenumber import require_transform_memory
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Stations, sample_bilinear
+from ...geophysics.basics.robust import rms
+from ...geophysics.basics.rounding import significant
+from ...geophysics.filters.wavenumber import require_transform_memory
+from ...geophysics.modelling.basement import Interface, default_cutoff, invert_interface
 from ...layers.provenance import Quantity
 from ...layers.quantities import DEPTHS, MILLIGALS
 from ...layers.raster import Raster
 from ...layers.vector import read_rows
 from ...presentation import ramps, scales
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import write_raster
-from ..run import Run
-from ..stations import field_values, warn_incomplete
+from ..common.stations import field_values, warn_incomplete
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import write_raster
+from ..framework.run import Run
 
 
 class BasementDepth(Algorithm):
@@ -68,6 +68,7 @@ class BasementDepth(Algorithm):
             self.BOREHOLES,
             True,
             holds=DEPTHS,
+            likely=["depth", "basement"],
         )
         self.addNumber(
             self.CUTOFF,
@@ -84,10 +85,7 @@ class BasementDepth(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            decay, mean, cutoff = (
-                self.parameterAsOptional(parameters, n, context)
-                for n in (self.DECAY_DEPTH, self.MEAN_DEPTH, self.CUTOFF)
-            )
+            decay, mean, cutoff = (run.optional(n) for n in (self.DECAY_DEPTH, self.MEAN_DEPTH, self.CUTOFF))
             interface = Interface(run.density(self.CONTRAST), decay or np.inf, mean or 0.0)
             if not interface.contrast:
                 raise InputError("The density contrast cannot be zero.")
@@ -142,7 +140,7 @@ class BasementDepth(Algorithm):
 
     def _boreholes(self, run: Run, raster: Raster) -> Stations:
         source, grid = run.source(self.BOREHOLES), raster.grid
-        field = run.field(self.BOREHOLE_FIELD, source, ["depth", "basement"], required=True)
+        field = run.field(self.BOREHOLE_FIELD, source, required=True)
         rows = read_rows(source, [field])
         east, north = raster.frame.to_grid(*run.positions_in(rows, raster.frame.crs, "The grid"))
         depth = field_values(run, rows, field)

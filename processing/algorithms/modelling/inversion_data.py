@@ -7,30 +7,30 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...geophysics.errors import InputError
-from ...geophysics.gaps import fill_gaps
-from ...geophysics.grid import Array, Lattice, Stations
-from ...geophysics.robust import grid_noise
-from ...geophysics.rounding import nearest_round, significant
-from ...geophysics.survey import station_spacing
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.gaps import fill_gaps
+from ...geophysics.basics.grid import Array, Lattice, Stations
+from ...geophysics.basics.robust import grid_noise
+from ...geophysics.basics.rounding import nearest_round, significant
+from ...geophysics.gridding.station_layout import station_spacing
 from ...layers.masks import cells_inside
 from ...layers.quantities import ELEVATIONS
 from ...layers.raster import Frame, Raster
 from ...layers.shapes import points_inside, read_shapes
 from ...layers.vector import Rows, read_rows
 from ...layers.warping import warp
-from ..base import POLYGONS, Algorithm
-from ..run import Run
-from ..stations import (
-    ANOMALY_NAMES,
+from ..common.stations import (
     HEIGHT_FIELD,
     HEIGHT_NAMES,
     VALUE_NAMES,
     field_values,
+    find_height_field,
     heights,
     metric_plane,
     warn_incomplete,
 )
+from ..framework.algorithm import POLYGONS, Algorithm
+from ..framework.run import Run
 from .measurement import observations
 
 FIELD = "FIELD"
@@ -66,7 +66,7 @@ def add_inversion_data(algorithm: Algorithm) -> None:
     algorithm.addField(
         HEIGHT_FIELD,
         "Height field (m)",
-        "For stations. If empty, Z, or else the ground.",
+        "For stations. If empty, Z, or found by name, or else the ground.",
         optional=True,
         likely=HEIGHT_NAMES,
         holds=ELEVATIONS,
@@ -75,7 +75,13 @@ def add_inversion_data(algorithm: Algorithm) -> None:
         UNCERTAINTY, "Uncertainty (mGal or nT)", "One standard error. If empty, from the data.", least=0
     )
     algorithm.addField(
-        UNCERTAINTY_FIELD, "Uncertainty field", "For stations with their own errors.", optional=True
+        UNCERTAINTY_FIELD,
+        "Uncertainty field",
+        "For stations with their own errors.",
+        optional=True,
+        likely=["error", "uncertainty"],
+        exact=True,
+        preselect=False,
     )
     algorithm.addSource(AREA, "Area", "Only the data inside these polygons are used.", POLYGONS, optional=True)
     algorithm.addRaster(
@@ -102,7 +108,7 @@ def add_inversion_data(algorithm: Algorithm) -> None:
 
 
 def _optional(run: Run, name: str) -> float | None:
-    return run.algorithm.parameterAsOptional(run.parameters, name, run.context)
+    return run.optional(name)
 
 
 def _padding(run: Run, cells: int) -> int:
@@ -186,11 +192,9 @@ def from_raster(run: Run) -> InversionData:
 
 def from_stations(run: Run) -> InversionData:
     source = run.source()
-    field = run.field(FIELD, source, ANOMALY_NAMES, required=True)
-    height_field = run.field(HEIGHT_FIELD, source)
-    error_field = run.field(
-        UNCERTAINTY_FIELD, source, [] if run.has(UNCERTAINTY) else ["error", "uncertainty"], exact=True
-    )
+    field = run.field(FIELD, source, required=True)
+    height_field = find_height_field(run, source)
+    error_field = run.field(UNCERTAINTY_FIELD, source, search=not run.has(UNCERTAINTY))
     rows = read_rows(source, [field, height_field, error_field], run.progress.part(0, 0.05))
     plane, east, north = metric_plane(run, rows)
     values, errors = (

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...formats.voxel_files import write_ubc_mesh, write_ubc_model, write_vtk
-from ...geophysics.grid import Array
-from ...geophysics.inversion import Outcome
-from ...geophysics.sensitivity import Sensitivity
-from ...geophysics.trend import Plane
-from ...geophysics.voxels import Voxels
+from ...formats.grids.voxel_files import write_ubc_mesh, write_ubc_model, write_vtk
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.trend import Plane
+from ...geophysics.forward.sensitivity import Sensitivity
+from ...geophysics.forward.voxels import Voxels
+from ...geophysics.modelling.inversion import Outcome
 from ...layers.provenance import Provenance, Quantity
 from ...layers.raster import Frame, Raster
 from ...layers.vector_writer import Points
@@ -18,10 +18,10 @@ from ...layers.warping import warp
 from ...presentation import scales
 from ...presentation.raster_style import style_raster
 from ...presentation.vector_style import coloured_points
-from ..base import Algorithm
-from ..outputs import Look, write_extended, write_file, write_layer, write_raster
-from ..run import Run
-from ..stations import for_all_rows
+from ..common.stations import for_all_rows
+from ..framework.algorithm import Algorithm
+from ..framework.outputs import Look, write_extended, write_file, write_layer, write_raster
+from ..framework.run import Run
 from .inversion_data import InversionData
 
 PREDICTED = "PREDICTED"

@@ -6,25 +6,25 @@ import math
 
 import numpy as np
 
-from ...geophysics.components import Measurement, Properties
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Array
-from ...geophysics.inversion import DEPTH_EXPONENTS, Prior, depth_variance, invert
-from ...geophysics.machine import require_memory
-from ...geophysics.prisms import corner_function
-from ...geophysics.reduction import in_kilograms
-from ...geophysics.rounding import roundest_between, significant
-from ...geophysics.section import SENSOR_CLEARANCE
-from ...geophysics.sensitivity import Sensitivity, level_count, padded_shape
-from ...geophysics.trend import Plane, fit_plane
-from ...geophysics.voxels import Mesh, Voxels
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.machine import require_memory
+from ...geophysics.basics.rounding import roundest_between, significant
+from ...geophysics.basics.trend import Plane, fit_plane
+from ...geophysics.basics.units import in_kilograms
+from ...geophysics.forward.measurement import Measurement, Properties
+from ...geophysics.forward.polygons import SENSOR_CLEARANCE
+from ...geophysics.forward.prisms import corner_function
+from ...geophysics.forward.sensitivity import Sensitivity, level_count, padded_shape
+from ...geophysics.forward.voxels import Mesh, Voxels
+from ...geophysics.modelling.inversion import DEPTH_EXPONENTS, Prior, depth_variance, invert
 from ...layers.provenance import Quantity
 from ...layers.voxel_raster import read_voxels, voxels_on
 from ...presentation.model_reports import inversion_report
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import write_report
-from ..run import Run
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import write_report
+from ..framework.run import Run
 from .inversion_data import InversionData, add_inversion_data, from_raster, from_stations
 from .inversion_outputs import add_inversion_outputs, write_fit, write_model
 from .measurement import add_measurement, read_measurement, sought_property
@@ -147,7 +147,7 @@ class Invert3D(Algorithm):
                 mesh, stations, corner_function(measurement, Properties(1, 1)), run.progress.part(0.1, 0.25)
             )
             anomaly = data.values - regional.at(stations[:, 0], stations[:, 1])
-            limit = self.parameterAsInt(parameters, self.MAX_ITERATIONS, context)
+            limit = run.integer(self.MAX_ITERATIONS)
             outcome = invert(operator, anomaly, data.errors, prior, limit, run.progress.part(0.25, 0.85))
             run.note(
                 f"{len(anomaly):,} data over {mesh.columns} × {mesh.rows} × {mesh.shape[0]} cells reached a "
@@ -181,9 +181,7 @@ class Invert3D(Algorithm):
         return run.results
 
     def _mesh(self, run: Run, data: InversionData) -> Mesh:
-        depth, layers = (
-            self.parameterAsOptional(run.parameters, name, run.context) for name in (self.DEPTH, self.LAYERS)
-        )
+        depth, layers = (run.optional(name) for name in (self.DEPTH, self.LAYERS))
         grid = data.frame.grid(data.ground)
         if not depth:
             half = (np.ptp(data.stations[:, :2], axis=0).min() + grid.dx) / 2
@@ -203,7 +201,7 @@ class Invert3D(Algorithm):
 
     def _prior(self, run: Run, data: InversionData, mesh: Mesh, measurement: Measurement) -> Prior:
         def contrast(name: str, default: float) -> float:
-            value = self.parameterAsOptional(run.parameters, name, run.context)
+            value = run.optional(name)
             return default if value is None else in_kilograms(value, run.warn) if measurement.is_gravity else value
 
         lower, upper = contrast(self.LOWER, -np.inf), contrast(self.UPPER, np.inf)
@@ -220,7 +218,7 @@ class Invert3D(Algorithm):
             if np.isnan(given).all():
                 raise InputError("The reference model does not overlap the mesh.")
             reference = np.where(np.isnan(given), reference, given)
-        exponent = self.parameterAsOptional(run.parameters, self.DEPTH_EXPONENT, run.context)
+        exponent = run.optional(self.DEPTH_EXPONENT)
         if exponent is None:
             run.chose(
                 self.DEPTH_EXPONENT,
@@ -234,13 +232,13 @@ class Invert3D(Algorithm):
             reference,
             lower,
             upper,
-            self.parameterAsInt(run.parameters, self.SMOOTHING, run.context),
-            self.parameterAsBoolean(run.parameters, self.COMPACT, run.context),
+            run.integer(self.SMOOTHING),
+            run.switch(self.COMPACT),
         )
 
     def _regional(self, run: Run, data: InversionData) -> Plane:
         mode, median = (
-            self.parameterAsEnum(run.parameters, self.REGIONAL, run.context),
+            run.choice(self.REGIONAL),
             float(np.median(data.values)),
         )
         if mode == PLANE:

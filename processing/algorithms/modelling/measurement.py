@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ...geophysics.components import Component, Measurement
+from ...geophysics.forward.measurement import Component, Measurement
 from ...layers.crs import Bounds, Crs
 from ...layers.quantities import Expectation, modelled, rock_property
-from ..base import Algorithm
-from ..magnetic_field import add_field_direction, given_inclination, read_field
-from ..run import Run
+from ..common.magnetic_field import add_field_direction, given_inclination, read_field
+from ..framework.algorithm import Algorithm
+from ..framework.run import Run
 
 QUANTITY = "QUANTITY"
 
@@ -21,7 +21,7 @@ def add_measurement(algorithm: Algorithm, components: int = len(Component)) -> N
 
 
 def read_component(run: Run) -> Component:
-    return run.algorithm.parameterAsOption(run.parameters, QUANTITY, run.context, list(Component))
+    return run.option(QUANTITY, list(Component))
 
 
 def observations(run: Run) -> Expectation:

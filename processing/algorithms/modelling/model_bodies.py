@@ -6,27 +6,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...formats.table import text_column
-from ...geophysics.components import Measurement, Properties
-from ...geophysics.errors import InputError
-from ...geophysics.fitting import WIDEST, fit_linear
-from ...geophysics.grid import Array
-from ...geophysics.progress import Progress
-from ...geophysics.robust import rms
-from ...geophysics.rounding import nearest_round
+from ...formats.tables.table import text_column
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.progress import Progress
+from ...geophysics.basics.robust import rms
+from ...geophysics.basics.rounding import nearest_round
+from ...geophysics.forward.measurement import Measurement, Properties
+from ...geophysics.modelling.linear_fit import WIDEST, fit_linear
 from ...layers.crs import Bounds, Crs, bounds_of, transform
 from ...layers.metric import MetricPlane
 from ...layers.provenance import Quantity
 from ...layers.quantities import ELEVATIONS
 from ...layers.vector import read_rows
 from ...layers.vector_writer import NO_GEOMETRY
-from .. import groups
-from ..base import TABLE, Context, Feedback, Parameters, Results
-from ..gridding.base import CELL_SIZE, EXTENT, Gridder
-from ..outputs import Look, write_extended, write_layer, write_raster
-from ..run import Run
-from ..sections import LINE
-from ..stations import HEIGHT_FIELD, VALUE_NAMES, field_values, for_all_rows, heights, plane_for, warn_incomplete
+from ..common.section_lines import LINE
+from ..common.stations import (
+    HEIGHT_FIELD,
+    HEIGHT_NAMES,
+    field_values,
+    for_all_rows,
+    heights,
+    plane_for,
+    warn_incomplete,
+)
+from ..framework import groups
+from ..framework.algorithm import TABLE, Context, Feedback, Parameters, Results
+from ..framework.outputs import Look, write_extended, write_layer, write_raster
+from ..framework.run import Run
+from ..gridding.gridder import CELL_SIZE, EXTENT, Gridder
 from .measurement import add_measurement, observations, read_measurement
 from .solids import BOTTOM, TOP, Places, Solid, add_solids, read_solids, surface_raster
 
@@ -64,6 +72,7 @@ class ModelBodies(Gridder):
             self.STATIONS,
             True,
             holds=ELEVATIONS,
+            likely=HEIGHT_NAMES,
         )
         self.addField(
             self.FIELD,
@@ -71,7 +80,6 @@ class ModelBodies(Gridder):
             "For residuals and fitting.",
             self.STATIONS,
             True,
-            likely=VALUE_NAMES,
             holds=observations,
         )
         self.addSwitch(self.FIT, "Fit densities or susceptibilities", "Within each body's limits.")
@@ -96,14 +104,14 @@ class ModelBodies(Gridder):
             if not solids:
                 raise InputError("Give map polygons, a layer's surfaces, or polygons on sections.")
             corners = np.concatenate([solid.corners for solid in solids])
-            level = self.parameterAsOptional(parameters, self.LEVEL, context)
+            level = run.optional(self.LEVEL)
             if level is None:
                 level = float(np.floor(corners[:, 2].max()) + 1) if corners[:, 2].max() > 0 else 0.0
                 run.chose(self.LEVEL, level, "above all bodies")
             quantity = Quantity(f"Modelled {measurement.component.value.lower()}", measurement.component.unit)
             if run.has(self.STATIONS):
                 solids = self._at_stations(run, solids, plane, measurement, level, quantity)
-            elif self.parameterAsBoolean(parameters, self.FIT, context):
+            elif run.switch(self.FIT):
                 raise InputError("Fitting needs stations with an observed field.")
             if run.has(self.OUTPUT):
                 places = self._grid(run, plane, corners, level)
@@ -161,7 +169,7 @@ class ModelBodies(Gridder):
         quantity: Quantity,
     ) -> list[Solid]:
         source = run.source(self.STATIONS)
-        field, height_field = run.field(self.FIELD, source), run.field(HEIGHT_FIELD, source)
+        field, height_field = run.field(self.FIELD, source), run.field(HEIGHT_FIELD, source, search=False)
         rows = read_rows(source, [field, height_field])
         x, y = run.positions_in(rows, plane.crs, "The bodies' layer")
         height = (
@@ -174,7 +182,7 @@ class ModelBodies(Gridder):
         warn_incomplete(run, rows, ~used, "a position or a height")
         observed = (field_values(run, rows, field) if field else np.full(len(rows), np.nan))[used]
         regional = 0.0
-        if self.parameterAsBoolean(run.parameters, self.FIT, run.context):
+        if run.switch(self.FIT):
             if not field:
                 raise InputError("Fitting needs the stations' observed field.")
             known = np.isfinite(observed)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ...geophysics.components import Component, Measurement
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Array
-from ...geophysics.robust import rms
-from ...geophysics.section import Body, require_simple, section_field
-from ...geophysics.section_fit import FitOptions, fit_regional, fit_section
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.robust import rms
+from ...geophysics.forward.measurement import Component, Measurement
+from ...geophysics.forward.polygons import Body, require_simple, section_field
+from ...geophysics.modelling.section_fit import FitOptions, fit_regional, fit_section
 from ...layers.bodies import (
     PROPERTY_FIELDS,
     SECTION_FORMAT,
@@ -28,11 +28,11 @@ from ...layers.vector import Rows, Source, read_rows
 from ...presentation import scales
 from ...presentation.line_style import coloured_polygons
 from ...presentation.model_reports import section_report
-from .. import groups
-from ..base import POLYGONS, TABLE, Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import Look, write_extended, write_features, write_report
-from ..run import Run
-from ..stations import field_values, for_all_rows, warn_incomplete
+from ..common.stations import field_values, for_all_rows, warn_incomplete
+from ..framework import groups
+from ..framework.algorithm import POLYGONS, TABLE, Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import Look, write_extended, write_features, write_report
+from ..framework.run import Run
 from .measurement import add_measurement, observations, read_component, read_measurement
 
 REGIONALS = ["None", "Level", "Level and slope"]
@@ -78,9 +78,15 @@ class ModelSection(Algorithm):
             optional=True,
             likely=("value", "observed"),
             holds=observations,
+            exact=True,
         )
         self.addField(
-            self.DISTANCE_FIELD, "Distance field (m)", "If empty, found by name.", optional=True, advanced=True
+            self.DISTANCE_FIELD,
+            "Distance field (m)",
+            "If empty, found by name.",
+            optional=True,
+            advanced=True,
+            likely=["distance", "dist", "x"],
         )
         self.addField(
             self.ELEVATION_FIELD,
@@ -89,6 +95,7 @@ class ModelSection(Algorithm):
             optional=True,
             advanced=True,
             holds=ELEVATIONS,
+            likely=["elevation", "elev", "height", "z"],
         )
         self.addNumber(
             self.CLEARANCE,
@@ -142,11 +149,11 @@ class ModelSection(Algorithm):
             bodies = section_bodies(read_shapes(source, source.crs, context.transformContext()), run.warn)
             _check(run, bodies, stations)
             options = FitOptions(
-                self.parameterAsBoolean(parameters, self.FIT_PROPERTIES, context),
-                self.parameterAsBoolean(parameters, self.FIT_VERTICES, context),
-                self.parameterAsEnum(parameters, self.REGIONAL, context),
-                self.parameterAsOptional(parameters, self.MAX_SHIFT, context),
-                self.parameterAsOptional(parameters, self.MAX_LEVEL, context) or np.inf,
+                run.switch(self.FIT_PROPERTIES),
+                run.switch(self.FIT_VERTICES),
+                run.choice(self.REGIONAL),
+                run.optional(self.MAX_SHIFT),
+                run.optional(self.MAX_LEVEL) or np.inf,
             )
             if options.properties or options.vertices:
                 bodies = fit_section(bodies, stations, observed, measurement, options, run.progress)
@@ -176,20 +183,18 @@ class ModelSection(Algorithm):
 
     def _profile(self, run: Run) -> tuple[Rows, Array, Array]:
         source = run.source()
-        distance = run.field(self.DISTANCE_FIELD, source, ["distance", "dist", "x"], required=True)
-        elevation = run.field(self.ELEVATION_FIELD, source, ["elevation", "elev", "height", "z"])
-        observed = run.field(self.FIELD, source, ["value", "observed"], exact=True)
+        distance = run.field(self.DISTANCE_FIELD, source, required=True)
+        elevation = run.field(self.ELEVATION_FIELD, source)
+        observed = run.field(self.FIELD, source)
         rows = read_rows(source, [distance, elevation, observed, "azimuth" * ("azimuth" in source.field_names)])
-        up = (field_values(run, rows, elevation) if elevation else 0) + self.parameterAsDouble(
-            run.parameters, self.CLEARANCE, run.context
-        )
+        up = (field_values(run, rows, elevation) if elevation else 0) + run.number(self.CLEARANCE)
         values = field_values(run, rows, observed) if observed else np.full(len(rows), np.nan)
         return rows, field_values(run, rows, distance) + 1j * up, values
 
     def _measurement(self, run: Run, rows: Rows) -> Measurement:
         if read_component(run) is Component.GRAVITY:
             return Measurement()
-        azimuth = self.parameterAsOptional(run.parameters, self.AZIMUTH, run.context)
+        azimuth = run.optional(self.AZIMUTH)
         if azimuth is None:
             if "azimuth" not in rows.attributes:
                 raise InputError("A magnetic model needs the profile's azimuth. Give it under Advanced.")

@@ -5,21 +5,21 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsProcessingParameterMultipleLayers
 
-from ...formats.table import Columns, text_column, unique_names
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Array
+from ...formats.tables.table import Columns, text_column, unique_names
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING, ELEVATIONS
 from ...layers.raster import RasterSource
 from ...layers.vector import read_rows
 from ...layers.vector_writer import Points
 from ...presentation.vector_style import coloured_points
-from .. import groups
-from ..base import RASTERS, Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import Look, write_layer
-from ..run import Run
-from ..sections import SectionLine, add_corridor, add_line, corridor, read_line, sample_spacing
-from ..stations import HEIGHT_FIELD, HEIGHT_NAMES, VALUE_NAMES, field_values, heights
+from ..common.section_lines import SectionLine, add_corridor, add_line, corridor, read_line, sample_spacing
+from ..common.stations import HEIGHT_FIELD, HEIGHT_NAMES, VALUE_NAMES, field_values, heights
+from ..framework import groups
+from ..framework.algorithm import RASTERS, Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import Look, write_layer
+from ..framework.run import Run
 
 
 class SampleProfile(Algorithm):
@@ -94,7 +94,8 @@ class SampleProfile(Algorithm):
 
     def _from_stations(self, run: Run) -> tuple[SectionLine, Columns, Quantity]:
         source = run.source()
-        field, height_field = run.field(self.FIELD, source, required=True), run.field(HEIGHT_FIELD, source)
+        field = run.field(self.FIELD, source, required=True)
+        height_field = run.field(HEIGHT_FIELD, source, search=False)
         rows, line = read_rows(source, [field, height_field], each_point=True), read_line(run, source.crs)
         along, offset = line.project(run, rows)
         near = np.flatnonzero(np.abs(offset) <= corridor(run, line))

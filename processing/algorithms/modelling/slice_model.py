@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ...geophysics.errors import InputError
-from ...geophysics.reduction import in_kilograms
-from ...geophysics.rounding import significant
-from ...geophysics.voxels import Voxels
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.rounding import significant
+from ...geophysics.basics.units import in_kilograms
+from ...geophysics.forward.voxels import Voxels
 from ...layers.crs import Crs, transform
 from ...layers.provenance import Quantity
 from ...layers.quantities import VOXELS
@@ -19,11 +19,11 @@ from ...layers.voxel_raster import read_voxels
 from ...presentation import scales
 from ...presentation.line_style import coloured_polygons
 from ...presentation.model_reports import slice_report
-from .. import groups
-from ..base import POLYGONS, Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import Look, write_layer, write_raster, write_report
-from ..run import Run
-from ..sections import LINE, add_line, read_line
+from ..common.section_lines import LINE, add_line, read_line
+from ..framework import groups
+from ..framework.algorithm import POLYGONS, Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import Look, write_layer, write_raster, write_report
+from ..framework.run import Run
 
 
 class SliceModel(Algorithm):
@@ -72,9 +72,7 @@ class SliceModel(Algorithm):
         with Run(self, parameters, context, feedback) as run:
             source = run.raster_source()
             (voxels, frame), quantity = read_voxels(source, run.warn), source.quantity(1)
-            elevation, depth = (
-                self.parameterAsOptional(parameters, name, context) for name in (self.ELEVATION, self.DEPTH)
-            )
+            elevation, depth = (run.optional(name) for name in (self.ELEVATION, self.DEPTH))
             if elevation is not None and depth is not None:
                 raise InputError("Give the slice's elevation or its depth, not both.")
             if run.has(self.SECTION) and not run.has(LINE):
@@ -132,7 +130,7 @@ class SliceModel(Algorithm):
         write_report(run, lambda: slice_report(values, edges, mesh.elevations, quantity))
 
     def _bodies(self, run: Run, voxels: Voxels, frame: Frame, quantity: Quantity) -> None:
-        given = (self.parameterAsOptional(run.parameters, name, run.context) for name in (self.LEAST, self.MOST))
+        given = (run.optional(name) for name in (self.LEAST, self.MOST))
         least, most = (
             in_kilograms(value, run.warn) if value and quantity.unit == "kg/m³" else value for value in given
         )

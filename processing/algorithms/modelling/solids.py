@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...geophysics.components import Measurement, Properties
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Array, Grid
-from ...geophysics.polyhedra import Polyhedron, loft, upright_prism
-from ...geophysics.prisms import corner_function
-from ...geophysics.progress import Progress
-from ...geophysics.section import SENSOR_CLEARANCE, Body, require_simple
-from ...geophysics.surfaces import layer_at_points, layer_on_grid
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array, Grid
+from ...geophysics.basics.progress import Progress
+from ...geophysics.forward.gridded_layers import layer_at_points, layer_on_grid
+from ...geophysics.forward.measurement import Measurement, Properties
+from ...geophysics.forward.polygons import SENSOR_CLEARANCE, Body, require_simple
+from ...geophysics.forward.polyhedra import Polyhedron, loft, upright_prism
+from ...geophysics.forward.prisms import corner_function
 from ...layers.bodies import feature_number, read_body, require_property
 from ...layers.crs import transform
 from ...layers.metric import MetricPlane
@@ -23,9 +23,9 @@ from ...layers.quantities import ELEVATIONS
 from ...layers.raster import Frame, Raster
 from ...layers.shapes import polygon_rings, read_shapes
 from ...layers.warping import outline, warp
-from ..base import POLYGONS, Algorithm
-from ..run import Run
-from ..sections import LINE, add_line, read_line
+from ..common.section_lines import LINE, add_line, read_line
+from ..framework.algorithm import POLYGONS, Algorithm
+from ..framework.run import Run
 
 TOP_FIELD = "TOP_FIELD"
 BOTTOM_FIELD = "BOTTOM_FIELD"
@@ -55,9 +55,16 @@ def add_solids(algorithm: Algorithm) -> None:
     algorithm.addSource(
         algorithm.INPUT, "Map polygons", "Upright bodies with flat tops and bottoms.", POLYGONS, True
     )
-    algorithm.addField(TOP_FIELD, "Top elevation field (m)", "If empty, top.", optional=True, holds=ELEVATIONS)
     algorithm.addField(
-        BOTTOM_FIELD, "Bottom elevation field (m)", "If empty, bottom.", optional=True, holds=ELEVATIONS
+        TOP_FIELD, "Top elevation field (m)", "If empty, top.", optional=True, holds=ELEVATIONS, likely=["top"]
+    )
+    algorithm.addField(
+        BOTTOM_FIELD,
+        "Bottom elevation field (m)",
+        "If empty, bottom.",
+        optional=True,
+        holds=ELEVATIONS,
+        likely=["bottom", "base"],
     )
     algorithm.addRaster(
         TOP, "Top of a layer (m)", "Elevations. If only the bottom is given, 0.", optional=True, holds=ELEVATIONS
@@ -97,7 +104,7 @@ def _of_polyhedra(body: Body, parts: list[Polyhedron], measurement: Measurement)
 def _upright(run: Run, plane: MetricPlane, measurement: Measurement) -> list[Solid]:
     source, solids = run.source(), []
     require_property(source.features.fields(), measurement.fitted_property, source.name)
-    names = run.field(TOP_FIELD, source, ["top"], True), run.field(BOTTOM_FIELD, source, ["bottom", "base"], True)
+    names = run.field(TOP_FIELD, source, required=True), run.field(BOTTOM_FIELD, source, required=True)
     for feature in read_shapes(source, plane.crs, run.context.transformContext()):
         parts = [
             [ring * [plane.scale.x, plane.scale.y] for ring in part] for part in polygon_rings(feature.geometry())
@@ -150,7 +157,7 @@ def _layer(run: Run, plane: MetricPlane, measurement: Measurement) -> Solid:
             top, bottom, np.column_stack([*frame.to_grid(x, y), places.points[:, 2] + lift]), corner, progress
         )
 
-    susceptibility = run.algorithm.parameterAsDouble(run.parameters, LAYER_SUSCEPTIBILITY, run.context)
+    susceptibility = run.number(LAYER_SUSCEPTIBILITY)
     x, y = outline(frame, plane.crs, transforms)
     corners = np.column_stack([x * plane.scale.x, y * plane.scale.y, np.full(len(x), upper[upper > bottom].max())])
     return Solid(Body("Layer", (), Properties(run.density(LAYER_DENSITY), susceptibility)), field, corners)

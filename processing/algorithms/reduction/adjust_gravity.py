@@ -6,25 +6,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...formats.table import text_column
-from ...formats.text import some_of
-from ...formats.times import iso_text
-from ...geophysics.adjustment import MAX_DEGREE, Adjustment, Scaling, adjust_network
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Array
-from ...geophysics.occupations import average_occupations
-from ...geophysics.robust import rms
-from ...geophysics.tide import longman_tide
+from ...formats.tables.table import text_column
+from ...formats.text.times import iso_text
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.messages import some_of
+from ...geophysics.basics.robust import rms
+from ...geophysics.reduction.network_adjustment import MAX_DEGREE, Adjustment, Scaling, adjust_network
+from ...geophysics.reduction.occupations import average_occupations
+from ...geophysics.reduction.tide import longman_tide
 from ...layers.crs import Crs, longitude_latitude, on_earth
 from ...layers.provenance import Quantity
 from ...layers.vector_writer import NO_GEOMETRY, Points
 from ...presentation.reduction_reports import adjustment_report, moment_text
 from ...presentation.vector_style import coloured_points
-from .. import groups
-from ..base import TABLE, Algorithm, Context, Feedback, Parameters, Results
-from ..clock import add_clock_options
-from ..outputs import Look, write_layer, write_report
-from ..run import Run
+from ..common.clock import add_clock_options
+from ..framework import groups
+from ..framework.algorithm import TABLE, Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import Look, write_layer, write_report
+from ..framework.run import Run
 from .control import Positions, add_control, read_bases, read_positions, typed_bases
 from .readings import Readings, add_reading_fields, add_reading_options, read_readings
 
@@ -145,30 +145,29 @@ class AdjustGravity(Algorithm):
         return run.results
 
     def _adjust(self, run: Run, readings: Readings, positions: Positions) -> tuple[Adjustment, bool]:
-        parameters, context = run.parameters, run.context
         bases, absolute = read_bases(run, readings)
-        degree = self.parameterAsOptional(parameters, self.DRIFT_DEGREE, context)
+        degree = run.optional(self.DRIFT_DEGREE)
 
         def solve(tide: Array | float, degree: float | None) -> Adjustment:
             corrected = replace(readings.observations, value=readings.observations.value + tide)
             occupations = average_occupations(
                 corrected.take(readings.accepted),
-                3600 * self.parameterAsDouble(parameters, self.LOOP_GAP, context),
+                3600 * run.number(self.LOOP_GAP),
                 VISIT_GAP,
-                self.parameterAsDouble(parameters, self.SETUP_ERROR, context),
+                run.number(self.SETUP_ERROR),
             )
             return adjust_network(
                 occupations,
                 bases,
                 len(readings.stations),
                 None if degree is None else int(degree),
-                self.parameterAsOption(parameters, self.SCALE, context, list(Scaling)),
-                self.parameterAsBoolean(parameters, self.REMOVE_TARES, context),
+                run.option(self.SCALE, list(Scaling)),
+                run.switch(self.REMOVE_TARES),
                 run.progress,
             )
 
         tide = self._tide(run, readings, positions)
-        automatic = self.parameterAsEnum(parameters, self.TIDE, context) == TIDE_WHERE_MISSING
+        automatic = run.choice(self.TIDE) == TIDE_WHERE_MISSING
         if tide.any() and automatic:
             # A table does not say whether it has been corrected already, but its repeats can.
             with_tide, without = (solve(each, 1).fit for each in (tide, 0.0))
@@ -188,7 +187,7 @@ class AdjustGravity(Algorithm):
 
     def _tide(self, run: Run, readings: Readings, positions: Positions) -> Array:
         """What to add to each reading."""
-        mode = self.parameterAsEnum(run.parameters, self.TIDE, run.context)
+        mode = run.choice(self.TIDE)
         own = np.nan_to_num(readings.optional("tide"))
         stated = readings.optional("tide_done")
         done = np.where(np.isnan(stated), own.any(), stated == 1)
@@ -207,7 +206,7 @@ class AdjustGravity(Algorithm):
                 raise InputError(f"The tide cannot be computed, because the readings have no {lack}.")
             run.warn(f"No tide was added, because the readings have no {lack}. It can reach 0.2 mGal.")
             return np.zeros(len(own))
-        offset = self.parameterAsOptional(run.parameters, self.UTC_OFFSET, run.context)
+        offset = run.optional(self.UTC_OFFSET)
         if offset is None and not readings.times.universal:
             raise InputError(
                 "The tide needs the time zone of the table's times. Give their UTC offset, which is 0 for UTC, "

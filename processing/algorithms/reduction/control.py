@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ...formats.numbers import parse_number
-from ...formats.text import some_of
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Array
-from ...geophysics.network import Bases
+from ...formats.text.numbers import parse_number
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.messages import some_of
+from ...geophysics.reduction.network_fit import Bases
 from ...layers.crs import Crs
-from ...layers.quantities import ELEVATIONS
+from ...layers.quantities import ELEVATIONS, MILLIGALS
 from ...layers.vector import read_rows
-from ..base import TABLE, Algorithm
-from ..run import Run
-from ..stations import HEIGHT_NAMES, STATION_NAMES
+from ..common.stations import HEIGHT_NAMES, STATION_NAMES
+from ..framework.algorithm import TABLE, Algorithm
+from ..framework.run import Run
 from .readings import Readings
 
 BASE_VALUES = "BASE_VALUES"
@@ -43,17 +44,33 @@ def add_control(algorithm: Algorithm) -> None:
     algorithm.addSource(
         BASES, "Table of absolute bases", "Instead of, or as well as, typed ones.", TABLE, True, True
     )
-    for name, label, help_ in (
-        (BASE_STATION_FIELD, "Bases: station field", "If empty, found by name."),
-        (BASE_GRAVITY_FIELD, "Bases: gravity field (mGal)", "If empty, found by name."),
-        (BASE_SIGMA_FIELD, "Bases: standard error field (mGal)", "Without one, the bases are held fixed."),
-    ):
-        algorithm.addField(name, label, help_, BASES, optional=True, advanced=True)
+    by_name = "If empty, found by name."
+    add = partial(algorithm.addField, parent=BASES, optional=True, advanced=True)
+    add(BASE_STATION_FIELD, "Bases: station field", by_name, likely=STATION_NAMES)
+    add(
+        BASE_GRAVITY_FIELD,
+        "Bases: gravity field (mGal)",
+        by_name,
+        likely=["gravity", "grav", "g", "absolute"],
+        holds=MILLIGALS,
+    )
+    add(
+        BASE_SIGMA_FIELD,
+        "Bases: standard error field (mGal)",
+        "Without one, the bases are held fixed.",
+        likely=["sigma", "sd", "error"],
+    )
     algorithm.addSource(
         POSITIONS, "Station positions", "GPS points. If empty, those of the readings.", optional=True
     )
     algorithm.addField(
-        POSITION_STATION_FIELD, "Positions: station field", "If empty, found by name.", POSITIONS, True, True
+        POSITION_STATION_FIELD,
+        "Positions: station field",
+        "If empty, found by name.",
+        POSITIONS,
+        True,
+        True,
+        likely=STATION_NAMES,
     )
     algorithm.addField(
         POSITION_HEIGHT_FIELD,
@@ -63,6 +80,7 @@ def add_control(algorithm: Algorithm) -> None:
         True,
         True,
         holds=ELEVATIONS,
+        likely=HEIGHT_NAMES,
     )
 
 
@@ -87,9 +105,9 @@ def read_bases(run: Run, readings: Readings) -> tuple[Bases, bool]:
     typed = len(given)
     if run.has(BASES):
         source = run.source(BASES)
-        name = run.field(BASE_STATION_FIELD, source, STATION_NAMES, required=True)
-        value = run.field(BASE_GRAVITY_FIELD, source, ["gravity", "grav", "g", "absolute"], required=True)
-        sigma = run.field(BASE_SIGMA_FIELD, source, ["sigma", "sd", "error"])
+        name = run.field(BASE_STATION_FIELD, source, required=True)
+        value = run.field(BASE_GRAVITY_FIELD, source, required=True)
+        sigma = run.field(BASE_SIGMA_FIELD, source)
         rows = read_rows(source, [name, value, sigma])
         errors = np.nan_to_num(rows.numbers(sigma)) if sigma else np.zeros(len(rows))
         given += [base for base in zip(rows.texts(name), rows.numbers(value), errors) if np.isfinite(base[1])]
@@ -117,7 +135,7 @@ def read_bases(run: Run, readings: Readings) -> tuple[Bases, bool]:
 
 def typed_bases(run: Run) -> list[tuple[str, float, float]]:
     """Each one's name, gravity and standard error."""
-    text = run.algorithm.parameterAsString(run.parameters, BASE_VALUES, run.context)
+    text = run.text(BASE_VALUES)
     bases = []
     for entry in filter(str.strip, re.split(r"[;\n]|,(?=[^,=]*=)", text)):
         match = re.fullmatch(r"(.+?)[=:]([^±+]+)(?:(?:±|\+/?-)(.+))?", entry.strip())
@@ -135,8 +153,8 @@ def read_positions(run: Run, readings: Readings) -> Positions:
     rows, place, height = readings.rows, readings.observations.station, readings.optional("elevation")
     if run.has(POSITIONS):
         source = run.source(POSITIONS)
-        name = run.field(POSITION_STATION_FIELD, source, STATION_NAMES, required=True)
-        height_field = run.field(POSITION_HEIGHT_FIELD, source, HEIGHT_NAMES)
+        name = run.field(POSITION_STATION_FIELD, source, required=True)
+        height_field = run.field(POSITION_HEIGHT_FIELD, source)
         rows = read_rows(source, [name, height_field])
         place = match_names(readings.stations, rows.texts(name))
         height = rows.numbers(height_field) if height_field else rows.z

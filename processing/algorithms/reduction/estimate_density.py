@@ -4,29 +4,30 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...formats.table import text_column
-from ...geophysics.constants import CRUST_DENSITY
-from ...geophysics.density import estimate_density
-from ...geophysics.reduction import cap_attraction, slab_attraction
+from ...formats.tables.table import text_column
+from ...geophysics.basics.constants import CRUST_DENSITY
+from ...geophysics.reduction.bouguer_density import estimate_density
+from ...geophysics.reduction.gravity_anomalies import cap_attraction, slab_attraction
 from ...layers.crs import Crs
 from ...layers.provenance import Quantity
 from ...layers.quantities import ELEVATIONS, MILLIGALS
 from ...layers.vector import read_rows
 from ...layers.vector_writer import NO_GEOMETRY
 from ...presentation.reduction_reports import density_report
-from .. import groups
-from ..base import TABLE, Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import Look, write_layer, write_report
-from ..run import Run
-from ..stations import (
+from ..common.stations import (
     HEIGHT_FIELD,
     HEIGHT_HELP,
     HEIGHT_NAMES,
     field_values,
+    find_height_field,
     heights,
     metric_plane,
     warn_incomplete,
 )
+from ..framework import groups
+from ..framework.algorithm import TABLE, Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import Look, write_layer, write_report
+from ..framework.run import Run
 
 ROCK_DENSITIES = (1400, 3400)
 
@@ -58,6 +59,7 @@ class EstimateDensity(Algorithm):
             "If empty, free_air.",
             optional=True,
             holds=MILLIGALS,
+            likely=["freeair", "faa"],
         )
         self.addField(
             HEIGHT_FIELD, "Height field (m)", HEIGHT_HELP, optional=True, likely=HEIGHT_NAMES, holds=ELEVATIONS
@@ -91,19 +93,17 @@ class EstimateDensity(Algorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             source = run.source()
-            anomaly_field = run.field(self.FREE_AIR_FIELD, source, ["freeair", "faa"], required=True)
-            height_field, terrain_field = run.field(HEIGHT_FIELD, source), run.field(self.TERRAIN_FIELD, source)
+            anomaly_field = run.field(self.FREE_AIR_FIELD, source, required=True)
+            height_field, terrain_field = find_height_field(run, source), run.field(self.TERRAIN_FIELD, source)
             rows = read_rows(source, [anomaly_field, height_field, terrain_field], run.progress.part(0, 0.5))
             _, east, north = metric_plane(run, rows)
             free_air, height = field_values(run, rows, anomaly_field), heights(run, rows, height_field)
-            pull = self.parameterAsOption(parameters, self.BOUGUER, context, [cap_attraction, slab_attraction])(
-                height, 1
-            )
+            pull = run.option(self.BOUGUER, [cap_attraction, slab_attraction])(height, 1)
             if terrain_field:
                 pull -= field_values(run, rows, terrain_field) / run.density(self.TERRAIN_DENSITY)
             used = np.isfinite(east + north + free_air + pull)
             warn_incomplete(run, rows, ~used, "a position or a value", "are left out")
-            order = self.parameterAsInt(parameters, self.TREND, context)
+            order = run.integer(self.TREND)
             found = estimate_density(east[used], north[used], free_air[used], height[used], pull[used], order)
             run.log(f"Parasnis: {found.parasnis:.0f} ± {found.parasnis_error:.0f} kg/m³.")
             run.log(f"Nettleton: {found.nettleton:.0f} ± {found.nettleton_error:.0f} kg/m³.")

@@ -6,20 +6,20 @@ import re
 
 import numpy as np
 
-from ...formats.numbers import is_blank, parse_number
-from ...geophysics.constants import CRUST_DENSITY
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Array
-from ...geophysics.hammer import ZONES, zone_correction
+from ...formats.text.numbers import is_blank, parse_number
+from ...geophysics.basics.constants import CRUST_DENSITY
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.reduction.hammer import ZONES, zone_correction
 from ...layers.provenance import Quantity
 from ...layers.quantities import MILLIGALS
 from ...layers.vector import Rows, read_rows
 from ...presentation import scales
-from .. import groups
-from ..base import TABLE, Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import write_extended
-from ..run import Run
-from ..stations import field_values, warn_incomplete
+from ..common.stations import field_values, warn_incomplete
+from ..framework import groups
+from ..framework.algorithm import TABLE, Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import write_extended
+from ..framework.run import Run
 
 
 class HammerCorrection(Algorithm):
@@ -66,11 +66,11 @@ class HammerCorrection(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            source, outer_field = run.source(), self.parameterAsString(parameters, self.TERRAIN_FIELD, context)
+            source, outer_field = run.source(), run.text(self.TERRAIN_FIELD)
             zones = _zone_fields(source.field_names)
             rows = read_rows(source, [outer_field, *(name for names in zones.values() for name in names)])
             metres, density = (
-                self.parameterAsOption(parameters, self.UNIT, context, [1, 0.3048]),
+                run.option(self.UNIT, [1, 0.3048]),
                 run.density(self.DENSITY),
             )
             inner = np.zeros(len(rows))

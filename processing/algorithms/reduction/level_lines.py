@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...formats.table import text_column
-from ...formats.text import some_of
-from ...geophysics.grid import Stations
-from ...geophysics.levelling import level_lines, ties_by_bearing
-from ...geophysics.robust import rms
+from ...formats.tables.table import text_column
+from ...geophysics.basics.grid import Stations
+from ...geophysics.basics.messages import some_of
+from ...geophysics.basics.robust import rms
+from ...geophysics.reduction.tie_line_levelling import level_lines, ties_by_bearing
 from ...layers.provenance import Quantity
 from ...layers.vector import read_rows
 from ...layers.vector_writer import Points
 from ...presentation import scales
 from ...presentation.reduction_reports import levelling_report
 from ...presentation.vector_style import coloured_points
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import Look, write_extended, write_layer, write_report
-from ..run import Run
-from ..stations import VALUE_NAMES, field_values, metric_plane, number_labels, warn_incomplete
+from ..common.stations import VALUE_NAMES, field_values, metric_plane, number_labels, warn_incomplete
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import Look, write_extended, write_layer, write_report
+from ..framework.run import Run
 
 
 class LevelLines(Algorithm):
@@ -46,7 +46,14 @@ class LevelLines(Algorithm):
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addSource(self.INPUT, "Line data", "Points in order along each line.")
         self.addField(self.FIELD, "Value field", "The anomaly to level.", likely=VALUE_NAMES)
-        self.addField(self.LINE_FIELD, "Line field", "If empty, found by name.", optional=True)
+        self.addField(
+            self.LINE_FIELD,
+            "Line field",
+            "If empty, found by name.",
+            optional=True,
+            likely=["line", "linenumber", "lineno", "flightline", "lineid"],
+            exact=True,
+        )
         self.addField(
             self.TYPE_FIELD,
             "Line type field",
@@ -74,9 +81,7 @@ class LevelLines(Algorithm):
             field, kind, order_field = (
                 run.field(name, source) for name in (self.FIELD, self.TYPE_FIELD, self.ORDER_FIELD)
             )
-            line_field = run.field(
-                self.LINE_FIELD, source, ["line", "linenumber", "lineno", "flightline", "lineid"], True, exact=True
-            )
+            line_field = run.field(self.LINE_FIELD, source, required=True)
             rows = read_rows(source, [field, line_field, kind, order_field], run.progress.part(0, 0.2))
             plane, east, north = metric_plane(run, rows)
             values, labels = field_values(run, rows, field), np.array(rows.texts(line_field), object)
@@ -97,8 +102,8 @@ class LevelLines(Algorithm):
                 stations,
                 line,
                 is_tie,
-                self.parameterAsEnum(parameters, self.MODEL, context) == 1,
-                self.parameterAsBoolean(parameters, self.HOLD_TIES, context),
+                run.choice(self.MODEL) == 1,
+                run.switch(self.HOLD_TIES),
                 run.progress.part(0.3, 0.85),
             )
             quantity, names = source.quantity(field), np.array([name for name, _ in keys], object)

@@ -5,21 +5,27 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsProcessingParameterMultipleLayers
 
-from ...formats.table import text_column
-from ...formats.text import some_of
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Stations
-from ...geophysics.merging import find_duplicates, find_outliers, find_ties, neighbour_distance, solve_offsets
-from ...geophysics.rounding import significant
+from ...formats.tables.table import text_column
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Stations
+from ...geophysics.basics.messages import some_of
+from ...geophysics.basics.rounding import significant
+from ...geophysics.reduction.survey_datums import (
+    find_duplicates,
+    find_outliers,
+    find_ties,
+    neighbour_distance,
+    solve_offsets,
+)
 from ...layers.quantities import require_alike
 from ...layers.stacking import stack_sources
 from ...layers.vector import Rows, read_rows
 from ...presentation.reduction_reports import merge_report
-from .. import groups
-from ..base import POINTS, Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import write_extended, write_report
-from ..run import Run
-from ..stations import VALUE_NAMES, field_values, for_all_rows, metric_plane, number_labels, warn_incomplete
+from ..common.stations import VALUE_NAMES, field_values, for_all_rows, metric_plane, number_labels, warn_incomplete
+from ..framework import groups
+from ..framework.algorithm import POINTS, Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import write_extended, write_report
+from ..framework.run import Run
 
 
 class MergeSurveys(Algorithm):
@@ -78,7 +84,7 @@ class MergeSurveys(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            field = self.parameterAsString(parameters, self.FIELD, context)
+            field = run.text(self.FIELD)
             rows, labels = self._read(run, field)
             values = field_values(run, rows, field)
             _, east, north = metric_plane(run, rows)
@@ -86,11 +92,11 @@ class MergeSurveys(Algorithm):
             warn_incomplete(run, rows, ~used, "a position or a value")
             stations = Stations(east, north, values).take(used)
             names, survey = number_labels([label for label, kept in zip(labels, used) if kept])
-            reference = self.parameterAsString(parameters, self.REFERENCE, context).strip() or names[0]
+            reference = run.text(self.REFERENCE).strip() or names[0]
             if reference not in names:
                 raise InputError(f"There is no survey '{reference}'. The surveys are: {some_of(names, 20)}.")
-            same = self.parameterAsDouble(parameters, self.SAME_DISTANCE, context)
-            reach = self.parameterAsOptional(parameters, self.NEAR_DISTANCE, context)
+            same = run.number(self.SAME_DISTANCE)
+            reach = run.optional(self.NEAR_DISTANCE)
             if reach is None:
                 reach = significant(2 * neighbour_distance(stations, survey))
                 run.chose(self.NEAR_DISTANCE, reach, "from the distances between neighbours")
@@ -106,7 +112,7 @@ class MergeSurveys(Algorithm):
                     run.log(f"Survey '{name}' reads {offset:+.3f} relative to '{reference}'.")
             merged = Stations(stations.east, stations.north, stations.values - np.nan_to_num(offsets)[survey])
             duplicate = find_duplicates(merged, same, survey != names.index(reference)) >= 0
-            threshold = self.parameterAsDouble(parameters, self.OUTLIER_THRESHOLD, context)
+            threshold = run.number(self.OUTLIER_THRESHOLD)
             misfit, outlier = find_outliers(merged, ~duplicate, threshold)
             run.log(f"{duplicate.sum():,} duplicates and {outlier.sum():,} outliers.")
             found = {

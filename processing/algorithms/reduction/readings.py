@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ...formats.text import some_of
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Array
-from ...geophysics.occupations import FREE_AIR_GRADIENT, Observations, counter_to_mgal
-from ...layers.quantities import ANYTHING, OBSERVED_GRAVITY
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.messages import some_of
+from ...geophysics.reduction.occupations import FREE_AIR_GRADIENT, Observations, counter_to_mgal
+from ...layers.quantities import OBSERVED_GRAVITY
 from ...layers.vector import Rows, read_rows
-from ..base import TABLE, Algorithm
-from ..clock import Times, read_times
-from ..run import Run
-from ..stations import STATION_NAMES, field_values, number_labels, warn_incomplete
+from ..common.clock import Times, read_times
+from ..common.stations import STATION_NAMES, field_values, number_labels, warn_incomplete
+from ..framework.algorithm import TABLE, Algorithm
+from ..framework.run import Run
 
 STATION_FIELD = "STATION_FIELD"
 TIME_FIELD = "TIME_FIELD"
@@ -52,18 +53,46 @@ class Readings:
 
 def add_reading_fields(algorithm: Algorithm) -> None:
     algorithm.addSource(algorithm.INPUT, "Readings", "From Import gravimeter file, or any table.", TABLE)
-    for name, label, help_, advanced in (
-        (STATION_FIELD, "Station field", "If empty, found by name.", False),
-        (TIME_FIELD, "Time field", "Date and time, time of day, or elapsed time. If empty, found by name.", False),
-        (READING_FIELD, "Reading field", "mGal or dial units. If empty, found by name.", False),
-        (DATE_FIELD, "Date field", "If the time field has no date. If empty, found by name.", True),
-        (METER_FIELD, "Meter field", "Each meter has its own drift and scale. If empty, found by name.", True),
-        (LOOP_FIELD, "Loop field", "Each value starts a new drift curve, as a long pause does.", True),
-        (SD_FIELD, "Standard deviation field (mGal)", "Weights the readings. If empty, found by name.", True),
-        (INSTRUMENT_HEIGHT_FIELD, "Instrument height field (m)", "Above the mark. If empty, found by name.", True),
-    ):
-        holds = OBSERVED_GRAVITY if name == READING_FIELD else ANYTHING
-        algorithm.addField(name, label, help_, optional=True, advanced=advanced, holds=holds)
+    by_name = "If empty, found by name."
+    add = partial(algorithm.addField, optional=True)
+    add(STATION_FIELD, "Station field", by_name, likely=STATION_NAMES)
+    add(
+        TIME_FIELD,
+        "Time field",
+        f"Date and time, time of day, or elapsed time. {by_name}",
+        likely=["timeutc", "time", "datetime", "timestamp", "minutes", "hours"],
+    )
+    add(
+        READING_FIELD,
+        "Reading field",
+        f"mGal or dial units. {by_name}",
+        likely=["reading", "counter", "dial", "corrgrav", "grav", "gravity"],
+        holds=OBSERVED_GRAVITY,
+    )
+    add(DATE_FIELD, "Date field", f"If the time field has no date. {by_name}", advanced=True, likely=["date"])
+    add(
+        METER_FIELD,
+        "Meter field",
+        f"Each meter has its own drift and scale. {by_name}",
+        advanced=True,
+        likely=["meter", "instrument"],
+        exact=True,
+    )
+    add(LOOP_FIELD, "Loop field", "Each value starts a new drift curve, as a long pause does.", advanced=True)
+    add(
+        SD_FIELD,
+        "Standard deviation field (mGal)",
+        f"Weights the readings. {by_name}",
+        advanced=True,
+        likely=["sd", "stddev"],
+    )
+    add(
+        INSTRUMENT_HEIGHT_FIELD,
+        "Instrument height field (m)",
+        f"Above the mark. {by_name}",
+        advanced=True,
+        likely=["insth", "instrheight", "instrumentheight", "sensorheight"],
+    )
 
 
 def add_reading_options(algorithm: Algorithm) -> None:
@@ -105,25 +134,17 @@ def add_reading_options(algorithm: Algorithm) -> None:
 
 def read_readings(run: Run) -> Readings:
     def number(name: str) -> float:
-        return float(run.algorithm.parameterAsDouble(run.parameters, name, run.context))
+        return float(run.number(name))
 
     source = run.source()
-    station = run.field(STATION_FIELD, source, STATION_NAMES, required=True)
-    date = run.field(DATE_FIELD, source, ["date"])
-    time = run.field(
-        TIME_FIELD, source, ["timeutc", "time", "datetime", "timestamp", "minutes", "hours"], required=not date
-    )
-    reading = run.field(
-        READING_FIELD, source, ["reading", "counter", "dial", "corrgrav", "grav", "gravity"], required=True
-    )
-    meter, loop = (
-        run.field(METER_FIELD, source, ["meter", "instrument"], exact=True),
-        run.field(LOOP_FIELD, source),
-    )
-    deviation = run.field(SD_FIELD, source, ["sd", "stddev"])
-    height = run.field(
-        INSTRUMENT_HEIGHT_FIELD, source, ["insth", "instrheight", "instrumentheight", "sensorheight"]
-    )
+    station = run.field(STATION_FIELD, source, required=True)
+    date = run.field(DATE_FIELD, source)
+    time = run.field(TIME_FIELD, source, required=not date)
+    reading = run.field(READING_FIELD, source, required=True)
+    meter = run.field(METER_FIELD, source)
+    loop = run.field(LOOP_FIELD, source)
+    deviation = run.field(SD_FIELD, source)
+    height = run.field(INSTRUMENT_HEIGHT_FIELD, source)
     imported = [name for name in _IMPORTED if name in source.field_names]
     rows = read_rows(
         source,

@@ -4,25 +4,26 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geophysics.constants import CRUST_DENSITY
-from ...geophysics.reduction import MGAL_PER_UNIT, NormalGravity, gravity_in_mgal, reduce_gravity
+from ...geophysics.basics.constants import CRUST_DENSITY
+from ...geophysics.reduction.gravity_anomalies import MGAL_PER_UNIT, NormalGravity, gravity_in_mgal, reduce_gravity
 from ...layers.crs import longitude_latitude
 from ...layers.provenance import Quantity
 from ...layers.quantities import ELEVATIONS, MILLIGALS, OBSERVED_GRAVITY
 from ...layers.vector import read_rows
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import write_extended
-from ..run import Run
-from ..stations import (
+from ..common.stations import (
     GRAVITY_NAMES,
     HEIGHT_FIELD,
     HEIGHT_HELP,
     HEIGHT_NAMES,
     field_values,
+    find_height_field,
     heights,
     warn_incomplete,
 )
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import write_extended
+from ..framework.run import Run
 
 FIELDS = {
     "normal_g": "Normal gravity",
@@ -116,23 +117,23 @@ class ReduceGravity(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            gravity_field, height_field, terrain_field = fields = [
-                self.parameterAsString(parameters, name, context)
-                for name in (self.GRAVITY_FIELD, HEIGHT_FIELD, self.TERRAIN_FIELD)
-            ]
-            rows = read_rows(run.source(), fields, run.progress.part(0, 0.8))
-            unit = self.parameterAsOption(parameters, self.GRAVITY_UNITS, context, list(MGAL_PER_UNIT))
+            source = run.source()
+            gravity_field = run.field(self.GRAVITY_FIELD, source)
+            height_field = find_height_field(run, source)
+            terrain_field = run.field(self.TERRAIN_FIELD, source)
+            rows = read_rows(source, [gravity_field, height_field, terrain_field], run.progress.part(0, 0.8))
+            unit = run.option(self.GRAVITY_UNITS, list(MGAL_PER_UNIT))
             density = run.density(self.DENSITY)
             anomalies = reduce_gravity(
                 gravity_in_mgal(field_values(run, rows, gravity_field), unit),
                 longitude_latitude(rows.x, rows.y, rows.source.crs, "normal gravity")[1],
                 heights(run, rows, height_field),
-                system=self.parameterAsOption(parameters, self.NORMAL_GRAVITY, context, list(NormalGravity)),
-                second_order=self.parameterAsEnum(parameters, self.FREE_AIR, context) == 0,
-                spherical_cap=self.parameterAsEnum(parameters, self.BOUGUER, context) == 0,
+                system=run.option(self.NORMAL_GRAVITY, list(NormalGravity)),
+                second_order=run.choice(self.FREE_AIR) == 0,
+                spherical_cap=run.choice(self.BOUGUER) == 0,
                 density=density,
-                atmosphere=self.parameterAsBoolean(parameters, self.ATMOSPHERE, context),
-                honkasalo=self.parameterAsBoolean(parameters, self.HONKASALO, context),
+                atmosphere=run.switch(self.ATMOSPHERE),
+                honkasalo=run.switch(self.HONKASALO),
             )
             terrain = field_values(run, rows, terrain_field) if terrain_field else np.full(len(rows), np.nan)
             columns = {

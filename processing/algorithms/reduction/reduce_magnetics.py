@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from ...formats.times import DAY, iso_text
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Array
-from ...geophysics.igrf import decimal_years, igrf
-from ...geophysics.magnetic_series import base_field_at, despike
+from ...formats.text.times import DAY, iso_text
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.reduction.igrf import decimal_years, igrf
+from ...geophysics.reduction.spikes_and_diurnal import base_field_at, despike
 from ...layers.crs import longitude_latitude
 from ...layers.provenance import Quantity
 from ...layers.quantities import ELEVATIONS, TOTAL_FIELD
 from ...layers.vector import Rows, read_rows
-from .. import groups
-from ..base import TABLE, Algorithm, Context, Feedback, Parameters, Results
-from ..clock import Times, add_clock_options, add_date, read_date, read_times
-from ..outputs import write_extended
-from ..run import Run
-from ..stations import (
+from ..common.clock import Times, add_clock_options, add_date, read_date, read_times
+from ..common.stations import (
     HEIGHT_FIELD,
     HEIGHT_NAMES,
     TOTAL_FIELD_NAMES,
@@ -27,8 +25,16 @@ from ..stations import (
     number_labels,
     warn_incomplete,
 )
+from ..framework import groups
+from ..framework.algorithm import TABLE, Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import write_extended
+from ..framework.run import Run
 
 EARTH_FIELD = (15_000, 90_000)  # nT, generously
+TIME_NAMES = ("time", "datetime")
+BASE_FIELD_NAMES = ("basemag", "base", "field", "total", "mag", "tmi", "nt", "f")
+# Without z and h, which in a magnetometer's table are components of the field.
+SENSOR_HEIGHT_NAMES = tuple(name for name in HEIGHT_NAMES if name not in ("z", "h"))
 QUANTITIES = {
     "diurnal": Quantity("Diurnal variation", "nT"),
     "total": Quantity("Total field", "nT"),
@@ -82,28 +88,33 @@ class ReduceMagnetics(Algorithm):
             "Height field (m)",
             "Of the sensor above sea level. If empty, Z, or else 0.",
             optional=True,
-            likely=HEIGHT_NAMES,
+            likely=SENSOR_HEIGHT_NAMES,
             holds=ELEVATIONS,
         )
-        self.addField(self.DATE_FIELD, "Date field", "If empty, found by name.", optional=True)
         self.addField(
-            self.TIME_FIELD, "Time field", "May include the date. If empty, found by name.", optional=True
+            self.DATE_FIELD,
+            "Date field",
+            "If empty, found by name.",
+            optional=True,
+            likely=["date"],
+            preselect=False,
+        )
+        self.addField(
+            self.TIME_FIELD,
+            "Time field",
+            "May include the date. If empty, found by name.",
+            optional=True,
+            likely=TIME_NAMES,
+            preselect=False,
         )
         add_date(self, self.DATE, "Survey date", "For readings that have no date of their own.")
         self.addSource(self.BASE, "Base station", "A table of times and total field.", TABLE, optional=True)
-        for name, label in (
-            (self.BASE_FIELD, "total field (nT)"),
-            (self.BASE_TIME_FIELD, "time field"),
-            (self.BASE_DATE_FIELD, "date field"),
-        ):
-            self.addField(
-                name,
-                f"Base station: {label}",
-                "If empty, found by name.",
-                self.BASE,
-                True,
-                name != self.BASE_FIELD,
-            )
+        add_base_field = partial(self.addField, help_="If empty, found by name.", parent=self.BASE, optional=True)
+        add_base_field(
+            self.BASE_FIELD, "Base station: total field (nT)", likely=BASE_FIELD_NAMES, holds=TOTAL_FIELD
+        )
+        add_base_field(self.BASE_TIME_FIELD, "Base station: time field", advanced=True, likely=TIME_NAMES)
+        add_base_field(self.BASE_DATE_FIELD, "Base station: date field", advanced=True, likely=["date"])
         self.addNumber(
             self.BASE_LEVEL, "Base level (nT)", "The base's undisturbed field. If empty, its mean.", advanced=True
         )
@@ -144,15 +155,14 @@ class ReduceMagnetics(Algorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             source = run.source()
-            field, height_field, line = (
-                run.field(name, source) for name in (self.FIELD, HEIGHT_FIELD, self.LINE_FIELD)
-            )
-            date = run.field(self.DATE_FIELD, source, [] if run.has(self.DATE) else ["date"])
+            field, line = run.field(self.FIELD, source), run.field(self.LINE_FIELD, source)
+            height_field = run.field(HEIGHT_FIELD, source, search=False)
+            date = run.field(self.DATE_FIELD, source, search=not run.has(self.DATE))
             needs_time = run.has(self.BASE) or not (date or run.has(self.DATE))
             time = run.field(
                 self.TIME_FIELD,
                 source,
-                ["time", "datetime"] * needs_time,
+                search=needs_time,
                 required=run.has(self.BASE) and not date,
             )
             rows = read_rows(source, [field, height_field, line, date, time], run.progress.part(0, 0.2))
@@ -201,21 +211,17 @@ class ReduceMagnetics(Algorithm):
                 "67,000 nT. Choose the measured total field in nT, not an anomaly."
             )
         values[values <= 0] = np.nan  # dropouts and dummies
-        if self.parameterAsBoolean(run.parameters, self.DESPIKE, run.context):
+        if run.switch(self.DESPIKE):
             lines = number_labels(rows.texts(line))[1] if line else np.zeros(len(rows))
-            values, spike = despike(
-                values, lines, self.parameterAsOptional(run.parameters, self.SPIKE_THRESHOLD, run.context)
-            )
+            values, spike = despike(values, lines, run.optional(self.SPIKE_THRESHOLD))
             run.log(f"Interpolated over {spike.sum():,} spikes in '{field}'.")
         return values, spike
 
     def _diurnal(self, run: Run, times: Times, day: Array | float) -> Array:
         source = run.source(self.BASE)
-        field = run.field(
-            self.BASE_FIELD, source, ["basemag", "base", "field", "total", "mag", "tmi", "nt", "f"], required=True
-        )
-        date = run.field(self.BASE_DATE_FIELD, source, ["date"])
-        time = run.field(self.BASE_TIME_FIELD, source, ["time", "datetime"], required=not date)
+        field = run.field(self.BASE_FIELD, source, required=True)
+        date = run.field(self.BASE_DATE_FIELD, source)
+        time = run.field(self.BASE_TIME_FIELD, source, required=not date)
         rows = read_rows(source, [field, time, date])
         base = read_times(run, rows, time, date)
         seconds, base_seconds = times.seconds, base.seconds
@@ -225,9 +231,9 @@ class ReduceMagnetics(Algorithm):
             base_seconds = base_seconds + np.nanmin(seconds // DAY) * DAY
         elif base.dated and not times.dated:
             seconds = seconds + day // DAY * DAY
-        base_seconds = base_seconds - 3600 * self.parameterAsDouble(run.parameters, self.BASE_SHIFT, run.context)
+        base_seconds = base_seconds - 3600 * run.number(self.BASE_SHIFT)
         values = self._total_field(run, rows, field)[0]
-        gap = 60 * (self.parameterAsOptional(run.parameters, self.BASE_GAP, run.context) or 0)
+        gap = 60 * (run.optional(self.BASE_GAP) or 0)
         record = base_field_at(seconds, base_seconds, values, gap)
         if np.isnan(record).all():
             spans = [
@@ -237,7 +243,7 @@ class ReduceMagnetics(Algorithm):
             raise InputError(
                 f"The base record ({spans[0]}) covers none of the survey ({spans[1]}). Check dates and time zones."
             )
-        level = self.parameterAsOptional(run.parameters, self.BASE_LEVEL, run.context)
+        level = run.optional(self.BASE_LEVEL)
         if level is None:
             level = round(float(np.nanmean(values)), 2)
             run.chose(self.BASE_LEVEL, level, "the mean of the base record")

@@ -4,21 +4,28 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geophysics.constants import CAP_RADIUS, CRUST_DENSITY
-from ...geophysics.errors import InputError
-from ...geophysics.grid import Array
-from ...geophysics.terrain import Mismatch, Sites, TerrainOptions, TerrainResult, fill_voids, terrain_correction
+from ...geophysics.basics.constants import CAP_RADIUS, CRUST_DENSITY
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.reduction.terrain import (
+    Mismatch,
+    Sites,
+    TerrainOptions,
+    TerrainResult,
+    fill_voids,
+    terrain_correction,
+)
 from ...layers.crs import local_scales
 from ...layers.provenance import Quantity
 from ...layers.quantities import ELEVATIONS
 from ...layers.raster import RasterSource
 from ...layers.vector import Rows, read_rows
 from ...presentation import scales
-from .. import groups
-from ..base import Algorithm, Context, Feedback, Parameters, Results
-from ..outputs import write_extended
-from ..run import Run
-from ..stations import HEIGHT_FIELD, HEIGHT_HELP, HEIGHT_NAMES, heights, warn_incomplete
+from ..common.stations import HEIGHT_FIELD, HEIGHT_HELP, HEIGHT_NAMES, find_height_field, heights, warn_incomplete
+from ..framework import groups
+from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
+from ..framework.outputs import write_extended
+from ..framework.run import Run
 
 SEA_WATER_DENSITY = 1030.0
 
@@ -99,22 +106,23 @@ class TerrainCorrection(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            radius = self.parameterAsOptional(parameters, self.RADIUS, context)
+            radius = run.optional(self.RADIUS)
             options = TerrainOptions(
                 run.density(self.DENSITY),
                 radius or CAP_RADIUS,
-                self.parameterAsDouble(parameters, self.INNER_RADIUS, context),
-                run.density(self.WATER_DENSITY) * self.parameterAsBoolean(parameters, self.SEA, context),
-                self.parameterAsBoolean(parameters, self.CURVATURE, context),
-                self.parameterAsOption(parameters, self.MISMATCH, context, list(Mismatch)),
-                self.parameterAsBoolean(parameters, self.INTERPOLATE, context),
+                run.number(self.INNER_RADIUS),
+                run.density(self.WATER_DENSITY) * run.switch(self.SEA),
+                run.switch(self.CURVATURE),
+                run.option(self.MISMATCH, list(Mismatch)),
+                run.switch(self.INTERPOLATE),
             )
             if options.inner_radius >= options.radius:
                 raise InputError("The inner radius must be smaller than the outer one.")
             if not radius:
                 run.chose(self.RADIUS, CAP_RADIUS, "or the DEM's edge where that is nearer")
-            field = self.parameterAsString(parameters, HEIGHT_FIELD, context)
-            rows = read_rows(run.source(), [field])
+            source = run.source()
+            field = find_height_field(run, source)
+            rows = read_rows(source, [field])
             dem, sites = _surroundings(
                 run, run.raster_source(self.DEM), rows, heights(run, rows, field), options.radius
             )

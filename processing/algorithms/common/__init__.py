@@ -1,0 +1,1 @@
+"""Parameters that several groups declare and read alike."""

@@ -1,0 +1,1 @@
+"""The base class, a run and its outputs. Nothing here knows geophysics."""

@@ -1,0 +1,5 @@
+"""Modelling"""
+
+from __future__ import annotations
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""Files of grids and voxels."""

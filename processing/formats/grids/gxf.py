@@ -1,0 +1,176 @@
+"""The Grid eXchange File, revision 3.
+
+GDAL's reader passes over the scaling of plain values, storage by columns and the USGS's projection keywords.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.messages import Warn
+from ..text.decoding import split_quoted
+from ..text.stated_crs import Statement, describe
+from .grid_file import DUMMY, GridFile, blanked, from_nodes, require_size
+
+Labels = dict[str, list[list[str]]]  # the cells of each line under a label
+
+LINE_LENGTH = 80  # the standard's limit
+_GRID = re.compile(r"^#GRID[ \t]*$", re.MULTILINE)
+# For each #SENSE: whether its rows are columns, then the steps northward and eastward.
+_SENSES = {
+    1: (False, 1, 1), -1: (True, 1, 1), -2: (False, -1, 1), 2: (True, -1, 1),
+    3: (False, -1, -1), -3: (True, -1, -1), -4: (False, 1, -1), 4: (True, 1, -1),
+}  # fmt: skip
+_USGS_CONE = ("FIRST_STANDARD_PARALLEL", "SECOND_STANDARD_PARALLEL", "RFLATITUDE", "RFLONGITUDE")
+_USGS_METHODS = {"lambert conformal conic": "Lambert Conic Conformal (2SP)", "albers": "*Albers Conic"}
+
+
+def is_gxf(start: str) -> bool:
+    return all(re.search(rf"^#{label}\s*$", start, re.MULTILINE) for label in ("POINTS", "ROWS"))
+
+
+def parse_gxf(text: str, warn: Warn) -> GridFile:
+    start = _GRID.search(text)
+    if start is None:
+        raise InputError("The GXF file has no #GRID line: it is cut short.")
+    labels = _labels(text[: start.start()])
+    points, rows, sense = (_number(labels, label, 1) for label in ("POINTS", "ROWS", "SENSE"))
+    require_size(rows, points)
+    if sense not in _SENSES:
+        raise InputError(f"The GXF file's #SENSE is {sense:g}; it must be one of ±1 to ±4.")
+    count, digits, body = (
+        int(points) * int(rows),
+        int(_number(labels, "GTYPE", 0)),
+        text[start.end() :].partition("\n#")[0],
+    )
+    values = _base_ninety(body, digits, count) if digits > 0 else _plain(body, labels)
+    if len(values) != count:
+        raise InputError(f"The GXF file has {len(values):,} values, not {count:,}: it is damaged or cut short.")
+    values = blanked(values * _number(labels, "TRANSFORM", 1) + _number(labels, "TRANSFORM", 0, 1))
+    values = values.reshape(int(rows), int(points))
+    dx, dy = _number(labels, "PTSEPARATION", 1), _number(labels, "RWSEPARATION", 1)
+    by_columns, north, east = _SENSES[int(sense)]
+    if by_columns:
+        values, dx, dy = values.T, dy, dx
+    if abs(sense) != 1:
+        warn(
+            "The GXF origin is taken as the bottom left node, as the standard says. Some programs write the "
+            "first node there instead, so check the position."
+        )
+    x, y, rotation = (_number(labels, label, 0) for label in ("XORIGIN", "YORIGIN", "ROTATION"))
+    unit = "".join(labels.get("TRANSFORM", [[]])[0][2:3])
+    return GridFile(values[::north, ::east], from_nodes(x, y, dx, dy, rotation), _crs(labels), unit)
+
+
+def _labels(header: str) -> Labels:
+    labels: Labels = {}
+    for block in ("\n" + re.sub(r"\\ *\n", "", header)).split("\n#")[1:]:
+        label, *lines = block.split("\n")
+        cells = [split_quoted(line) for line in lines]
+        if any(cells):
+            labels[label.strip().upper()] = [line for line in cells if line]
+    return labels
+
+
+def _number(labels: Labels, label: str, default: float, place: int = 0) -> float:
+    cells = labels.get(label, [[]])[0]
+    try:
+        value = float(cells[place]) if place < len(cells) else default
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e100:
+        raise InputError(f"The GXF file's #{label} is '{cells[place][:40]}', which is not a number.")
+    return value
+
+
+def _plain(body: str, labels: Labels) -> Array:
+    cells = body.replace(",", " ").split()
+    dummy = labels.get("DUMMY", [["*"]])[0][0]
+    try:
+        values = np.array([np.nan if cell in (dummy, "*") else float(cell) for cell in cells])
+    except ValueError as error:
+        raise InputError(f"The GXF file is damaged among its values: {str(error)[:80]}.") from None
+    if re.search(r"\d", dummy):
+        values[np.isclose(values, _number(labels, "DUMMY", 0), rtol=1e-7, atol=0)] = np.nan
+    return blanked(values)
+
+
+def _base_ninety(body: str, digits: int, count: int) -> Array:
+    """Each value has ``digits`` characters from % to ~. A ! marks a blank; a quote leads a count and a value."""
+    text = "".join(line.strip() for line in body.split("\n") if not line.startswith("$"))
+    if digits > 8 or len(text) % digits or re.search(r"[^!\"%-~]", text):
+        raise InputError("The GXF file's compressed values are damaged or cut short.")
+    codes = np.frombuffer(text.encode(), np.uint8).reshape(-1, digits)
+    values = np.where(codes[:, 0] == ord("!"), np.nan, (codes - 37.0) @ 90.0 ** np.arange(digits)[::-1])
+    marks, repeats = np.flatnonzero(codes[:-2, 0] == ord('"')), np.ones(len(values))
+    repeats[marks + 2] = values[marks + 1]
+    repeats[marks], repeats[marks + 1] = 0, 0
+    if not (repeats >= 0).all() or repeats.sum() != count:
+        raise InputError(f"The GXF file does not hold {count:,} values: it is damaged or cut short.")
+    return np.repeat(values, repeats.astype(int))
+
+
+def _crs(labels: Labels) -> str:
+    try:
+        if "MAP_PROJECTION" in labels:
+            name, datum, *rest = labels["MAP_PROJECTION"]
+            method = rest[0] if rest else ["Geographic"]
+            if len(datum) > 3 and float(datum[3]):  # a prime meridian other than Greenwich's
+                return Statement(name[0]).crs()
+            parameters = [float(cell) for cell in method[1:]]
+            unit = _number(labels, "UNIT_LENGTH", 1, 1)
+            datum_name = name[0].split(" / ")[0]
+            return Statement(
+                name[0], datum_name, float(datum[1]), float(datum[2]), method[0], parameters, unit
+            ).crs()
+        kind = " ".join(labels["PRJTYPE"][0]).lower()
+        major, minor, *cone = (float(labels[key][0][0]) for key in ("A_AXIS_RADIUS", "B_AXIS_RADIUS", *_USGS_CONE))
+        known = next(method for start, method in _USGS_METHODS.items() if kind.startswith(start))
+        unit = {"meters": 1.0, "kilometers": 1000.0}[labels["PRJUNIT"][0][0].lower()]
+        cone += [_number(labels, "FLSEASTING", 0) * unit, _number(labels, "FLSNORTHING", 0) * unit]
+        return Statement("", "", major, math.sqrt(1 - (minor / major) ** 2), known, cone, unit).crs()
+    except (LookupError, ValueError, ArithmeticError, StopIteration):
+        return ""
+
+
+def write_gxf(path: Path, grid: GridFile) -> None:
+    """From a grid whose rows run north and whose CRS is WKT."""
+    x, y, dx, dy = grid.nodes
+    rows, columns = grid.values.shape
+    labels: dict[str, list[list[object]]] = {"TITLE": [[" ".join(grid.quantity.split())[:70]]]}
+    numbers = {"POINTS": columns, "ROWS": rows, "PTSEPARATION": dx, "RWSEPARATION": dy, "XORIGIN": x, "YORIGIN": y}
+    labels |= {
+        label: [[value]] for label, value in (numbers | {"ROTATION": 0, "SENSE": 1, "DUMMY": DUMMY}).items()
+    }
+    labels["TRANSFORM"] = [[1, 0, grid.unit] if grid.unit else [1, 0]]
+    if stated := describe(grid.crs):
+        labels["UNIT_LENGTH"] = [[stated.unit_name, stated.metres_per_unit]]
+        datum: list[object] = [stated.datum, stated.radius, round(stated.eccentricity, 13), 0]
+        labels["MAP_PROJECTION"] = [[stated.name], datum, [stated.method, *stated.parameters]]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        for label, lines in labels.items():
+            file.write(f"#{label}\n")
+            file.writelines(_header_line(cells) for cells in lines)
+        file.write("#GRID\n")
+        for row in grid.values:
+            cells = [f"{value:.9g}" for value in np.where(np.isfinite(row), row.astype(float), DUMMY).tolist()]
+            count = (LINE_LENGTH + 1) // (max(map(len, cells)) + 1)
+            file.writelines(" ".join(cells[first : first + count]) + "\n" for first in range(0, columns, count))
+
+
+def _header_line(cells: list[object]) -> str:
+    """A line that is too long goes on after a backslash, from a comma if it can."""
+    rest = ",".join('"' + cell.replace('"', "'") + '"' if isinstance(cell, str) else str(cell) for cell in cells)
+    parts = []
+    while len(rest.encode()) > LINE_LENGTH:
+        fitting = rest.encode()[: LINE_LENGTH - 1].decode(errors="ignore")
+        end = fitting.rfind(",") + 1 or len(fitting)
+        parts.append(rest[:end])
+        rest = rest[end:]
+    return "\\\n".join([*parts, rest]) + "\n"

@@ -1,0 +1,131 @@
+"""Finding a table's coordinate columns and reading positions from them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.messages import Warn, some_of
+from ..text.column_names import EASTING, LATITUDE, LONGITUDE, NORTHING, coordinate_kind, coordinate_rank, words
+from ..text.numbers import find_dummies, parse_angle, parse_number
+from .table import Table
+
+
+def find_coordinate_columns(table: Table, geographic: bool | None, x: str = "", y: str = "") -> tuple[str, str]:
+    """The columns of x and y: those given, by name or by number from 1, or else found by name.
+
+    ``geographic`` says whether the CRS is in degrees, if that is known, to choose between two pairs.
+    """
+    names = list(table.columns)
+    given = [named_column(names, wanted) if wanted else None for wanted in (x, y)]
+    ranked = sorted((rank[1], place, rank[0]) for place, n in enumerate(names) if (rank := coordinate_rank(n)))
+    pairs = [(LONGITUDE, LATITUDE), (EASTING, NORTHING)]
+    for kinds in pairs if geographic else pairs[::-1]:
+        found = [
+            name or next((names[place] for _, place, each in ranked if each == kind), None)
+            for name, kind in zip(given, kinds)
+        ]
+        if found[0] and found[1]:
+            if found[0] == found[1]:
+                raise InputError(f"'{found[0]}' cannot be both the X and the Y column.")
+            return found[0], found[1]
+    reason = "The table has no header" if names[0] == "field_1" else "No pair of columns is named as coordinates"
+    raise InputError(
+        f"{reason}. Give the X (longitude or easting) and Y (latitude or northing) columns, by name or by "
+        f"number from 1. The columns are: {some_of(names, 30)}."
+    )
+
+
+def named_column(names: list[str], wanted: str) -> str:
+    wanted = wanted.strip()
+    for name in names:
+        if name.lower() == wanted.lower():
+            return name
+    if wanted.isascii() and wanted.isdigit() and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise InputError(f"The table has no column '{wanted}'. Its columns are: {some_of(names, 30)}.")
+
+
+def read_coordinate(table: Table, name: str, letters: str, warn: Warn) -> Array:
+    """One axis as numbers, with NaN where there is none. ``letters`` is "EW" or "NS"."""
+    column = table.columns[name]
+    if column.dtype == object:
+        values = np.array([_position(cell, table.decimal_mark, name, letters) for cell in column], float)
+        values[np.isin(values, find_dummies(values, coordinate=True))] = np.nan
+        if np.isfinite(values).sum() == sum(cell is not None for cell in column):
+            table.columns[name] = values
+    else:
+        values = np.ma.filled(column.astype(float), np.nan)
+    if np.isnan(values).all():
+        example = next((f", but text such as '{cell}'" for cell in column if isinstance(cell, str)), "")
+        raise InputError(f"Column '{name}' holds no coordinates{example}. Choose the X and Y columns.")
+    label = words(f"{name} {table.units.get(name, '')}")
+    if coordinate_kind(name) in (LONGITUDE, LATITUDE):
+        values = _with_following_columns(table, name, values, letters)
+        negative = {"EW": {"w", "west"}, "NS": {"s", "south"}}[letters]
+        if negative.intersection(label) and np.nanmin(values) >= 0:
+            warn(f"'{name}' counts toward the {max(negative)}, so its values were made negative.")
+            values = -values
+    elif "km" in label:
+        warn(f"'{name}' is in kilometres and was converted to metres.")
+        values = values * 1000
+    return values
+
+
+def _position(cell: str | None, mark: str, name: str, letters: str) -> float | None:
+    if cell is None:
+        return None
+    number = parse_number(cell, mark)
+    if number is not None:
+        return number
+    angle = parse_angle(cell)
+    if angle and angle[1] not in letters:
+        raise InputError(
+            f"Column '{name}' holds '{cell}', which lies on the other axis. Swap the X and Y columns."
+        )
+    return angle[0] if angle else None
+
+
+def _with_following_columns(table: Table, name: str, degrees: Array, letters: str) -> Array:
+    """Add minutes, seconds and a hemisphere that stand in the next columns."""
+    names = list(table.columns)
+    size, negative = np.abs(degrees), np.signbit(degrees)
+    parts = [({"min", "mins", "minutes"}, 60), ({"sec", "secs", "seconds"}, 3600)]
+    whole = not (np.nan_to_num(degrees) % 1).any()
+    for following in names[names.index(name) + 1 :][:3]:
+        column = table.columns[following]
+        if whole and parts and column.dtype != object and parts[0][0].intersection(words(following)):
+            part = np.ma.filled(column.astype(float), np.nan)
+            size, negative = size + np.abs(part) / parts.pop(0)[1], negative | (part < 0)
+            continue
+        if column.dtype == object and all((cell or letters[0]).upper() in tuple(letters) for cell in column):
+            negative = negative | np.array([(cell or "").upper() == letters[1] for cell in column])
+        break
+    return np.where(negative, -size, size)
+
+
+def names_degrees(x_name: str, y_name: str) -> bool:
+    return coordinate_kind(x_name) in (LONGITUDE, LATITUDE) or coordinate_kind(y_name) in (LONGITUDE, LATITUDE)
+
+
+def could_be_degrees(x: Array, y: Array) -> bool:
+    return bool(np.nanmax(np.abs(x)) <= 360 and np.nanmax(np.abs(y)) <= 90)
+
+
+def require_degrees(x: Array, y: Array, x_name: str = "x", y_name: str = "y") -> None:
+    """Refuse positions that a CRS in degrees cannot have, saying what is likely wrong."""
+    wrong = (x < -180) | (x > 360) | (np.abs(y) > 90)
+    if not wrong.any():
+        return
+    row = int(np.argmax(wrong))
+    if np.nanmedian(np.maximum(np.abs(x), np.abs(y))) > 360:
+        advice = "They look like metres: choose the projected CRS that they are in."
+    elif could_be_degrees(y, x):
+        advice = "Longitude and latitude may be swapped."
+    else:
+        advice = "Correct or remove that row."
+    raise InputError(
+        f"The CRS is in degrees, but row {row + 1} has {x_name} = {x[row]:.10g} and {y_name} = {y[row]:.10g}, "
+        f"out of range for longitude (−180 to 360) and latitude (−90 to 90). {advice}"
+    )

@@ -1,0 +1,1 @@
+"""What every method uses: grids, errors, progress, threads, robust statistics and trends."""

@@ -1,0 +1,1 @@
+"""Depths to sources."""

@@ -1,0 +1,1 @@
+"""The fields of prisms, polygons, polyhedra, layers and voxels."""

@@ -1,0 +1,1 @@
+"""From scattered values to grids."""

@@ -1,0 +1,195 @@
+"""A multigrid solver for smooth surfaces tied to scattered values.
+
+It minimises a roughness plus ``weight`` times the squared misfit. Both are separable by axis: the roughness
+is a sum of Kronecker products and each value weighs 3 × 3 nodes. Quadratic B-spline refinement keeps that
+form, and a 5 × 5 stencil, on every coarser level. One V-cycle preconditions conjugate gradients.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ..basics.grid import Array
+from ..basics.lazy import sparse, sparse_linalg
+from ..basics.progress import SILENT, Progress
+
+DIRECT_NODES = 2500
+MAX_ITERATIONS = 300
+SMOOTHING_STEPS = 3
+SMOOTHING_RANGE = 15.0  # the smoother damps eigenvalues down to the largest over this
+# Coarse grids cannot bend around each value as fine ones do; at full weight the values would lock them.
+COARSE_WEIGHT = 0.5
+
+#: Symmetric banded matrices along the rows and along the columns, whose Kronecker products are summed.
+Roughness = Sequence[tuple[Any, Any]]
+
+
+@dataclass(frozen=True)
+class AxisWeights:
+    """For each value, the first of three neighbouring nodes on one axis, and their weights (3 × values)."""
+
+    first: Array
+    weights: Array
+
+    def coarsened(self) -> AxisWeights:
+        a, b, c = self.weights
+        even = np.stack([3 * a + b, a + 3 * b + 3 * c, c])
+        odd = np.stack([a, 3 * a + 3 * b + c, b + 3 * c])
+        return AxisWeights(self.first // 2, np.where(self.first % 2, odd, even) / 4)
+
+
+def sampling_matrix(rows: AxisWeights, columns: AxisWeights, shape: tuple[int, int]) -> Any:
+    """The sparse matrix that takes node values to the scattered positions."""
+    count = len(rows.first)
+    offsets = (np.arange(3)[:, None] * shape[1] + np.arange(3)).ravel()
+    nodes = (rows.first * shape[1] + columns.first)[:, None] + offsets
+    weights = np.einsum("in,jn->nij", rows.weights, columns.weights)
+    return sparse.csr_matrix(
+        (weights.ravel(), nodes.ravel(), np.arange(0, 9 * count + 1, 9)), (count, shape[0] * shape[1])
+    )
+
+
+def _refinement(nodes: int) -> Any:
+    fine = np.arange(nodes)
+    near = np.where(fine % 2, 0.25, 0.75)
+    entries = np.r_[near, 1 - near], (np.r_[fine, fine], np.r_[fine // 2, fine // 2 + 1])
+    return sparse.csr_matrix(entries, (nodes, (nodes + 1) // 2 + 1))
+
+
+def _assemble(roughness: Roughness, rows: AxisWeights, columns: AxisWeights, weight: float, dtype: type) -> Any:
+    """The system as a matrix of 25 diagonals."""
+    shape = roughness[0][0].shape[0], roughness[0][1].shape[0]
+    size = shape[0] * shape[1]
+    corner = rows.first * shape[1] + columns.first
+    occupied, group = np.unique(corner, return_inverse=True)
+
+    def band(matrix: Any, offset: int) -> Array:
+        return np.pad(matrix.diagonal(offset), (max(offset, 0), max(-offset, 0)))
+
+    offsets = list(product(range(-2, 3), repeat=2))
+    diagonals: Array = np.zeros((25, size), dtype)
+    for number in range(12, 25):
+        down, across = offsets[number]
+        diagonal = np.ravel(sum(np.outer(band(r, down), band(c, across)) for r, c in roughness))
+        for i in range(down, 3):
+            row_part = weight * rows.weights[i] * rows.weights[i - down]
+            for j in range(max(across, 0), 3 + min(across, 0)):
+                share = row_part * columns.weights[j] * columns.weights[j - across]
+                diagonal[occupied + i * shape[1] + j] += np.bincount(group, share, len(occupied))
+        shift = down * shape[1] + across
+        diagonals[number] = diagonal
+        diagonals[24 - number, : size - shift] = diagonal[shift:]
+    return sparse.dia_matrix((diagonals, [i * shape[1] + j for i, j in offsets]), (size, size))
+
+
+class _Level:
+    """One grid of the hierarchy; calling it runs a V-cycle from there down."""
+
+    def __init__(self, roughness: Roughness, rows: AxisWeights, columns: AxisWeights, weight: float) -> None:
+        self.shape = roughness[0][0].shape[0], roughness[0][1].shape[0]
+        self.direct = None
+        if self.shape[0] * self.shape[1] <= DIRECT_NODES or min(self.shape) < 8:
+            samples = sampling_matrix(rows, columns, self.shape)
+            matrix = sum(sparse.kron(r, c) for r, c in roughness) + weight * (samples.T @ samples)
+            self.direct = sparse_linalg.splu(matrix.tocsc())
+            return
+        self.matrix = _assemble(roughness, rows, columns, weight, np.float32)
+        # Dividing by absolute row sums bounds the eigenvalues by one.
+        self.scale = 1 / sum(np.abs(diagonal) for diagonal in self.matrix.data)
+        along_rows, along_columns = _refinement(self.shape[0]), _refinement(self.shape[1])
+        self.refine = sparse.kron(along_rows.astype(np.float32), along_columns.astype(np.float32), "csr")
+        self.restrict = self.refine.T
+        self.coarse = _Level(
+            [(along_rows.T @ r @ along_rows, along_columns.T @ c @ along_columns) for r, c in roughness],
+            rows.coarsened(),
+            columns.coarsened(),
+            weight * COARSE_WEIGHT,
+        )
+
+    def __call__(self, load: Array) -> Array:
+        if self.direct is not None:
+            return self.direct.solve(load.astype(float))
+        load = load.astype(np.float32, copy=False)
+        solution = self._smooth(load)
+        correction = self.coarse(self.restrict @ (load - self.matrix @ solution))
+        solution += self.refine @ correction.astype(np.float32, copy=False)
+        solution += self._smooth(load - self.matrix @ solution)
+        return solution
+
+    def _smooth(self, residual: Array) -> Array:
+        """Chebyshev iteration from zero."""
+        centre, radius = (1 + 1 / SMOOTHING_RANGE) / 2, (1 - 1 / SMOOTHING_RANGE) / 2
+        scaled = residual * self.scale
+        step = scaled * (1 / centre)
+        solution, ratio = step.copy(), radius / centre
+        for _ in range(SMOOTHING_STEPS - 1):
+            change = self.matrix @ step
+            change *= self.scale
+            scaled -= change
+            ratio, previous = 1 / (2 * centre / radius - ratio), ratio
+            step *= ratio * previous
+            step += (2 * ratio / radius) * scaled
+            solution += step
+        return solution
+
+
+@dataclass(frozen=True)
+class Convergence:
+    iterations: int
+    change: float  # the largest change at any node over the last iterations, in the values' unit
+    converged: bool
+
+
+def solve_surface(
+    roughness: Roughness,
+    roughness_force: Callable[[Array], Array],
+    rows: AxisWeights,
+    columns: AxisWeights,
+    values: Array,
+    weight: float,
+    tolerance: float,
+    progress: Progress = SILENT,
+) -> tuple[Array, Convergence]:
+    """Node values that change by less than ``tolerance`` over three iterations.
+
+    ``roughness_force`` applies the roughness matrix to a 2D array. The outer iteration uses it, in double
+    precision, because planes must cost exactly nothing; the V-cycle need only be close.
+    """
+    cycle = _Level(roughness, rows, columns, weight)
+    progress(0.15)
+    samples = sampling_matrix(rows, columns, cycle.shape)
+    spread = samples.T
+    residual = spread @ (weight * values)
+    solution = np.zeros_like(residual)
+    direction = cycle(residual).astype(float)
+    energy = _dot(residual, direction)
+    changes: list[float] = []
+    change = 0.0
+    while energy > 0 and len(changes) < MAX_ITERATIONS:
+        force = roughness_force(direction.reshape(cycle.shape)).ravel()
+        force += spread @ (weight * (samples @ direction))
+        step = energy / _dot(direction, force)
+        solution += step * direction
+        residual -= step * force
+        changes.append(step * max(direction.max(), -direction.min()))
+        change = sum(changes[-3:])
+        if change <= tolerance:
+            break
+        progress(0.15 + 0.85 * math.log(max(changes[0] / change, 1)) / math.log(2 + changes[0] / tolerance))
+        smoothed = cycle(residual).astype(float)
+        # Polak and Ribière's form tolerates the V-cycle's single-precision noise.
+        direction *= -step * _dot(smoothed, force) / energy
+        direction += smoothed
+        energy = _dot(residual, smoothed)
+    return solution.reshape(cycle.shape), Convergence(len(changes), change, change <= tolerance or energy <= 0)
+
+
+def _dot(first: Array, second: Array) -> float:
+    # Unlike BLAS, einsum leaves no threads spinning beside the work that follows.
+    return float(np.einsum("i,i", first, second))

@@ -1,0 +1,1 @@
+"""What finished maps need computed."""

@@ -1,0 +1,1 @@
+"""Fitting sections, bodies, interfaces and voxels to data."""

@@ -1,0 +1,1 @@
+"""From an instrument's readings to anomalies."""
