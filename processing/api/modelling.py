@@ -1,4 +1,4 @@
-"""Modelling"""
+"""Basement and 3D inversion"""
 
 from __future__ import annotations
 

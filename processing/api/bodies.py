@@ -1,0 +1,5 @@
+"""Sections and bodies"""
+
+from __future__ import annotations
+
+__all__: list[str] = []
