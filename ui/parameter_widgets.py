@@ -33,10 +33,15 @@ MOST_BANDS = 9999
 class _FollowsLayer(QgsAbstractProcessingParameterWidgetWrapper):
     """A widget that offers what the layer of another parameter has."""
 
-    @property
-    def _box(self) -> Any:
-        """Not kept: QGIS wraps the widget anew when a dialog takes it, which spoils an earlier reference."""
-        return self.wrappedWidget()
+    def createWrappedWidget(self, context: QgsProcessingContext) -> QWidget:
+        """In the place of QGIS's own, whose bindings would wrap the box a second time and free the first."""
+        self._box = self.createWidget()
+        self._box.setToolTip(self.parameterDefinition().toolTip())
+        self.setWidgetValue(self.parameterDefinition().defaultValue(), context)
+        return self._box
+
+    def wrappedWidget(self) -> QWidget:
+        return self._box
 
     def announce(self) -> None:
         self.widgetValueHasChanged.emit(self)
@@ -71,7 +76,6 @@ class _FieldWrapper(_FollowsLayer):
         self._chosen = ""  # by the user or the history, as against by us
         box = QComboBox()
         box.currentIndexChanged.connect(self._take_choice)
-        box.setToolTip(self.parameterDefinition().toolTip())
         return box
 
     def _is_optional(self) -> bool:
@@ -114,7 +118,6 @@ class _BandWrapper(_FollowsLayer):
     def createWidget(self) -> QWidget:
         box = QSpinBox()
         box.setRange(1, MOST_BANDS)
-        box.setToolTip(self.parameterDefinition().toolTip())
         box.valueChanged.connect(self.announce)
         return box
 

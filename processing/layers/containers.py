@@ -73,17 +73,33 @@ def _names(database: sqlite3.Connection) -> list[str]:
     return [name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")]
 
 
-def geopackage_tables(path: Path) -> tuple[list[str], list[str]]:
-    """The names of the raster tables and of the user's other tables. Both are empty for any other file."""
-    if path.suffix.lower() != ".gpkg" or not is_database(path):
-        return [], []
+@dataclass(frozen=True)
+class Tables:
+    """The names of what a file holds for its user. ``others`` are no layers, such as a stored project."""
+
+    rasters: list[str]
+    vectors: list[str]
+    others: list[str]
+
+
+def tables_in(path: Path) -> Tables:
+    """None for a file that is no database."""
+    if not is_database(path):
+        return Tables([], [], [])
+    if path.suffix.lower() == ".sqlite":  # only GDAL knows SpatiaLite's own tables from the user's
+        source = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+        names = [source.GetLayer(n).GetName() for n in range(source.GetLayerCount())] if source else []
+        return Tables([], [name for name in names if not name.startswith(_BOOKKEEPING)], [])
     with _opened(path) as database:
         names = _names(database)
         listed = "gpkg_contents" in names
         kinds = dict(database.execute("SELECT table_name, data_type FROM gpkg_contents")) if listed else {}
     own = [name for name in names if not name.startswith(_BOOKKEEPING)]
-    rasters = [name for name in own if kinds.get(name) in _RASTER_TYPES]
-    return rasters, [name for name in own if name not in rasters]
+    return Tables(
+        [name for name in own if kinds.get(name) in _RASTER_TYPES],
+        [name for name in own if name in kinds and kinds[name] not in _RASTER_TYPES],
+        [name for name in own if name not in kinds],
+    )
 
 
 def require_unlocked(path: Path) -> None:
@@ -162,7 +178,7 @@ def put_features(source: Path, container: Path, table: str) -> None:
         options.append("-overwrite")
     if container.suffix.lower() == ".sqlite":
         options += ["-f", "SQLite", "-lco", "LAUNDER=NO"]  # or names would lose their capitals
-    _, layers = geopackage_tables(source)
+    layers = tables_in(source).vectors
     _require_written(lambda: gdal.VectorTranslate(str(container), str(source), options=options + layers))
 
 

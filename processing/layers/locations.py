@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProviderRegistry, QgsRasterLayer
 
-from .containers import geopackage_tables
+from .containers import tables_in
 
 # GDAL's name for one raster in a file, such as GPKG:survey.gpkg:tilt or NETCDF:"world.nc":z.
 _SUBDATASET = re.compile(r'[A-Z][A-Za-z0-9]+:(?:"(?P<quoted>.+)"|(?P<plain>.+)):(?P<table>[^:]+)')
@@ -33,12 +33,18 @@ class Location:
         apart = self.table and other.table and self.table.lower() != other.table.lower()
         return not apart and self.shares_file(other)
 
+    def address(self, is_raster: bool) -> str:
+        """The source of a layer on it."""
+        if not self.table:
+            return str(self.path)
+        return f"GPKG:{self.path}:{self.table}" if is_raster else f"{self.path}|layername={self.table}"
+
     def as_opened(self, is_raster: bool) -> Location:
         """With the table that is read when a GeoPackage is named by its path alone."""
         if self.table:
             return self
-        rasters, others = geopackage_tables(self.path)
-        candidates = rasters if is_raster else others
+        tables = tables_in(self.path)
+        candidates = tables.rasters if is_raster else tables.vectors
         return Location(self.path, candidates[0]) if len(candidates) == 1 else self
 
 

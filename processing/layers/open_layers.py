@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from qgis.core import QgsDataProvider, QgsMapLayer, QgsMapLayerStyle, QgsProcessingContext, QgsProject
 
 from .compat import is_vector
-from .locations import Location, reads_from
+from .locations import Location, locate_layer, reads_from
 
 
 def project_layers(project: QgsProject | None) -> list[QgsMapLayer]:
@@ -39,6 +39,17 @@ def close_files(layer: QgsMapLayer) -> None:
 
 def _set_source(layer: QgsMapLayer, source: str) -> None:
     layer.setDataSource(source, layer.name(), layer.providerType(), QgsDataProvider.ProviderOptions())
+
+
+def name_table(layer: QgsMapLayer) -> None:
+    """Make a raster layer that was opened by a GeoPackage's path name the one raster in it."""
+    location = locate_layer(layer)
+    if is_vector(layer) or location is None or location.table or not location.as_opened(True).table:
+        return
+    crs, style = layer.crs(), _style_of(layer)
+    _set_source(layer, location.as_opened(True).address(True))
+    layer.setCrs(crs)
+    style.writeToLayer(layer)
 
 
 def _style_of(layer: QgsMapLayer) -> QgsMapLayerStyle:

@@ -92,6 +92,17 @@ class Provenance:
         except (ValueError, TypeError, KeyError, AttributeError):
             return cls()
 
+    @classmethod
+    def of_raster(cls, metadata: dict[str, str]) -> Provenance:
+        """netCDF prefixes the items' names and spoils the record, but keeps the entries that repeat it."""
+        items = {key.removeprefix("NC_GLOBAL#GDAL_"): value for key, value in metadata.items()}
+        record = cls.from_json(items.get(RASTER_KEY))
+        if record.algorithm:
+            return record
+        names = ("algorithm", "version", "quantity", "unit")
+        entries: dict[str, Any] = {name: items.get(f"{RASTER_KEY}_{name.upper()}", "") for name in names}
+        return cls(**entries)
+
     def raster_items(self) -> dict[str, str]:
         """The record, with its main entries repeated for people who read the metadata."""
         return {

@@ -7,6 +7,7 @@ from pathlib import Path
 from ..geophysics.basics.errors import InputError
 from ..geophysics.basics.messages import Warn
 from .crs import Crs
+from .raster_writer import DRIVERS
 
 # Statistics, overviews and masks, SQLite's logs, and Geosoft's index.
 _AFTER_THE_NAME = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal", ".gi")
@@ -17,6 +18,8 @@ _FOR_THE_SUFFIX = {
     ".bil": (".prj", ".hdr", ".stx"),
     ".sdat": (".prj", ".sgrd"),
 }
+_RASTERS = [f".{extension}" for extension in DRIVERS]
+_VECTORS = [".shp", ".csv", ".geojson", ".fgb", ".tab", ".gml", ".kml"]
 
 
 def _namesakes(path: Path) -> list[Path]:
@@ -36,7 +39,7 @@ def sidecars(path: Path) -> list[Path]:
     return [file for file in found if file.is_file()]
 
 
-def spare_namesakes(staged: Path, target: Path, inputs: list[Path], warn: Warn) -> None:
+def spare_namesakes(staged: Path, target: Path, warn: Warn) -> None:
     """Keep stations.asc, say, from taking over the CRS or the style of stations.shp."""
     new, old = staged.with_suffix(".prj"), target.with_suffix(".prj")
     if new.exists() and old.exists() and _namesakes(target):
@@ -47,8 +50,11 @@ def spare_namesakes(staged: Path, target: Path, inputs: list[Path], warn: Warn) 
             )
         new.unlink()
     new, old = staged.with_suffix(".qml"), target.with_suffix(".qml")
-    owners = [path for path in inputs if path.with_suffix(".qml").resolve() == old.resolve()]
-    if owners and new.exists() and old.exists() and _styles_raster(new) != _styles_raster(old):
+    if not new.exists() or not old.exists() or _styles_raster(new) == _styles_raster(old):
+        return
+    candidates = _RASTERS if _styles_raster(old) else _VECTORS
+    owners = [path for path in map(target.with_suffix, candidates) if path.exists() and path != target]
+    if owners:
         warn(f"{old.name} holds the style of {owners[0].name}, so {target.name} is saved without its own.")
         new.unlink()
 

@@ -117,12 +117,12 @@ class Appearance:
         close_files(layer)
 
     def _store_for_vector(self, location: Location) -> None:
-        path, table = location.path, location.as_opened(False).table
+        location = location.as_opened(False)
+        path, table = location.path, location.table
         in_database = path.suffix.lower() in containers.SUFFIXES
         if in_database:
             containers.forget_style(path, table)
-        # QGIS stores a GeoPackage's metadata only when the table is named.
-        address = f"{path}|layername={table}" if table else str(path)
+        address = location.address(False)  # QGIS stores a GeoPackage's metadata only when the table is named
         layer = QgsVectorLayer(address, self.quantity, "ogr", QgsVectorLayer.LayerOptions(False))
         if layer.isValid():
             self.style(layer)

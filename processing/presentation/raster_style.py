@@ -37,6 +37,7 @@ def style_raster(layer: QgsRasterLayer, scale: Scale, unit: str, band: int = 1) 
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(high)
     renderer.setShader(shader)
+    renderer.setOpacity(layer.opacity())  # a rerun keeps what the user set
     layer.setRenderer(renderer)
     _resample_smoothly(layer)
 

@@ -34,6 +34,7 @@ def launch(script, folder, install=True, timeout=640):
     )
     environment = {k: v for k, v in os.environ.items() if not k.startswith(("QGIS_", "QT_QPA", "PYTHON"))}
     environment |= {"PATH": "/usr/bin:/bin", "GRAVMAG_DESKTOP": str(folder), "PYTHONDONTWRITEBYTECODE": "1"}
+    environment["PYTHONMALLOC"] = "debug"  # so that a use after free crashes at once, not by luck
     program = shutil.which("qgis.bin") or shutil.which("qgis")
     command = ["xvfb-run", "-a", "-s", "-screen 0 1500x950x24", program, "--nologo", "--noversioncheck"]
     command += ["--profiles-path", str(folder), "--code", str(starter)]

@@ -8,6 +8,7 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsProcessing,
     QgsProcessingAlgorithm,
@@ -21,6 +22,7 @@ from ...geophysics.basics.errors import InputError
 from ...layers import containers, main_thread
 from ...layers.locations import Location, locate_text, provider_of
 from ...layers.open_layers import context_layers, is_being_edited, project_layers, reading
+from ...layers.provenance import Provenance
 from ...layers.sidecars import sidecars
 from .algorithm import Algorithm, Context, Parameters
 from .input_locations import as_text
@@ -68,14 +70,21 @@ class Destination:
         if self.location is None or self.location.table or self.route is not Route.FILE:
             return self.location
         path = self.location.path
-        rasters, others = containers.geopackage_tables(path)
-        own, foreign = (rasters, others) if self.is_raster else (others, rasters)
-        renamed = self.is_raster and own != [path.stem]  # a raster has no other way to be added to a file
-        if not foreign and (not own or (len(own) == 1 and not renamed)):
+        tables = containers.tables_in(path)
+        own = tables.rasters if self.is_raster else tables.vectors
+        foreign = tables.others + (tables.vectors if self.is_raster else tables.rasters)
+        # A raster has no other way to be added to a file, so it spares even a single one of the user's.
+        spares_one = self.is_raster and len(own) == 1 and own != [path.stem] and not _is_our_raster(path)
+        if not foreign and len(own) <= 1 and not spares_one:
             return self.location
         if path.stem.lower() in map(str.lower, foreign):
             return Location(path, f"{path.stem}_{'grid' if self.is_raster else 'features'}")
         return Location(path, path.stem)
+
+
+def _is_our_raster(path: Path) -> bool:
+    dataset = gdal.Open(str(path))
+    return dataset is not None and bool(Provenance.of_raster(dataset.GetMetadata()).algorithm)
 
 
 def resolve_destinations(
@@ -105,6 +114,8 @@ def _resolve(definition: Any, parameters: Parameters, context: Context) -> Desti
             else QgsProcessingParameters.parameterAsFileOutput
         )
         text = settle(definition, {name: text}, context)
+        if kind == "rasterDestination" and not Path(text).suffix:  # older QGIS leaves this undone
+            text += f".{definition.defaultFileExtension()}"
         route, location = Route.FILE, locate_text(text) or Location(Path(text))
     return Destination(name, definition.description(), kind, route, text, location, options)
 
@@ -112,7 +123,7 @@ def _resolve(definition: Any, parameters: Parameters, context: Context) -> Desti
 def _sink_route(text: str, options: QgsProcessingOutputLayerDefinition) -> tuple[Route, str, Location | None]:
     provider = provider_of(text)
     if text == QgsProcessing.TEMPORARY_OUTPUT or provider == "memory":
-        return Route.MEMORY, "memory:", None
+        return Route.MEMORY, text if provider else "memory:", None
     location = locate_text(text)
     if location is None or options.useRemapping() or provider not in ("", "ogr"):
         return Route.SINK, text, location
@@ -164,7 +175,7 @@ def _require_free(destination: Destination, place: Location, context: Context) -
     if place.table and destination.route is Route.FILE and place.path.stat().st_size:
         if not containers.is_database(place.path):
             raise InputError(f"{place.path.name} is damaged or no database, so it cannot take a table.")
-        rasters, _ = containers.geopackage_tables(place.path)
+        rasters = containers.tables_in(place.path).rasters
         if not destination.is_raster and place.table.lower() in map(str.lower, rasters):
             raise InputError(f"'{place.table}' is a raster in {place.path.name}. Choose another table name.")
         containers.require_unlocked(place.path)

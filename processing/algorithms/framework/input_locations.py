@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsMapLayer,
     QgsProcessingAlgorithm,
@@ -70,5 +72,12 @@ def input_locations(algorithm: QgsProcessingAlgorithm, parameters: Parameters, c
                 location = location.as_opened(isinstance(layer, QgsRasterLayer))
             elif definition.type() in ("source", "vector", "raster"):
                 location = location.as_opened(definition.type() == "raster")
-            found.append(location)
+            found += [location, *_sources_of_virtual(location.path)]
     return found
+
+
+def _sources_of_virtual(path: Path) -> list[Location]:
+    if path.suffix.lower() != ".vrt":
+        return []
+    dataset = gdal.OpenEx(str(path))
+    return [Location(Path(name)) for name in (dataset.GetFileList() or [] if dataset else [])]

@@ -9,7 +9,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsProcessingParameterFeatureSink, QgsProcessingParameters, QgsProject
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameters,
+    QgsProject,
+    QgsRasterLayer,
+)
 
 from ...formats.replacement import replacing
 from ...geophysics.basics.errors import InputError
@@ -17,7 +23,7 @@ from ...geophysics.basics.messages import Warn
 from ...geophysics.basics.progress import SILENT
 from ...layers import containers, main_thread
 from ...layers.locations import Location
-from ...layers.open_layers import context_layers, is_being_edited, project_layers, reading, released
+from ...layers.open_layers import context_layers, is_being_edited, name_table, project_layers, reading, released
 from ...layers.sidecars import sidecars, spare_namesakes
 from ...layers.vector_writer import fill_sink
 from ...presentation.loading import Appearance
@@ -58,36 +64,61 @@ class _Placement:
         return self.place.path.resolve()
 
     def address_in(self, file: Path) -> str:
-        table = self.place.table
-        return f"GPKG:{file}:{table}" if self.output.destination.is_raster else f"{file}|layername={table}"
+        return Location(file, self.place.table).address(self.output.destination.is_raster)
 
-    @property
-    def address(self) -> str:
+    def final_address(self) -> str:
+        """Once it is in place."""
+        destination = self.output.destination
         if self.place.table:
-            return self.address_in(self.place.path)
-        text, staged = self.output.destination.text, self.output.staged
-        if staged.name != self.target.name:  # QGIS writes a shapefile without shapes as a .dbf
-            text = str(self.target.with_name(staged.name))
-        return text + self.output.address[len(self.output.address.split("|")[0]) :]
+            alone = destination.is_raster and len(containers.tables_in(self.target).rasters) == 1
+            return destination.text if alone else self.address_in(self.place.path)
+        as_typed = destination.location == self.place and not self.place.path.is_symlink()
+        _, bar, options = self.output.address.partition("|")
+        return (destination.text if as_typed else str(self.target)) + bar + options
+
+
+def _placements(outputs: Sequence[Output]) -> list[_Placement]:
+    placements = []
+    for output in outputs:
+        place = output.destination.replaces()
+        if place is None:
+            continue
+        # QGIS may choose another extension, as .dbf for a shapefile without shapes.
+        renamed = output.destination.route is Route.FILE and output.staged.name != place.path.resolve().name
+        if renamed and not place.table:
+            place = Location(place.path.resolve().with_name(output.staged.name))
+        placements.append(_Placement(output, place))
+    return placements
 
 
 def install(outputs: Sequence[Output], inputs: Sequence[Location], context: Context, warn: Warn) -> dict[str, str]:
     """Returns each output's final address, by the address that it had."""
     addresses = {output.address: output.address for output in outputs}
-    placements = [_Placement(each, place) for each in outputs if (place := each.destination.replaces())]
+    placements = _placements(outputs)
     files = [each for each in placements if each.output.destination.route is Route.FILE]
     input_files = [each.path for each in inputs]
     for each in files:
-        addresses[each.output.address] = each.address
         if not each.place.table:
-            spare_namesakes(each.output.staged, each.target, input_files, warn)
+            spare_namesakes(each.output.staged, each.target, warn)
     # A database cannot be asked to take a table back, so it goes first, while a failure still spares the files.
     for output in outputs:
         if output.destination.route is Route.SINK:
             addresses[output.address] = _hand_to_sink(output, context)
     with _renewing(context_layers(context), placements):
         _under_the_project(lambda: _move_into_place(files, input_files), placements, context.project())
+    for each in files:
+        addresses[each.output.address] = each.final_address()
+        if each.place.table and each.output.destination.is_raster:
+            _hold_open(addresses[each.output.address], each.output, context)
     return addresses
+
+
+def _hold_open(address: str, output: Output, context: Context) -> None:
+    """For Processing to find: by the address alone it would open the file's vectors or, in QGIS 3.22, nothing."""
+    layer = QgsRasterLayer(address, output.destination.label, "gdal")
+    context.temporaryLayerStore().addMapLayer(layer)
+    if output.appearance is not None:
+        output.appearance.renew(layer)
 
 
 def _hand_to_sink(output: Output, context: Context) -> str:
@@ -125,6 +156,9 @@ def _renewing(layers: Sequence[QgsMapLayer], placements: Sequence[_Placement]) -
     idle = [layer for layer in layers if not is_being_edited(layer)]
     replaced = {layer: each.output for each in placements for layer in reading(idle, [each.place])}
     neighbours = reading(idle, [Location(each.place.path) for each in placements])
+    for layer in neighbours:
+        if layer not in replaced:
+            name_table(layer)  # a path alone may soon stand for two
     with released(list(replaced)):
         yield
     for layer in neighbours:

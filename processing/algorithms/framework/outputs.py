@@ -186,7 +186,8 @@ def _fill(
     """Returns the address of the features written."""
     progress = run.progress.part(0.85, 1)
     progress(0)
-    staged = {destination.name: destination.sending_to(str(path or "memory:"))}
+    in_memory = destination.text if destination.route is Route.MEMORY else "memory:"
+    staged = {destination.name: destination.sending_to(str(path or in_memory))}
     sink, address = run.algorithm.parameterAsSink(staged, destination.name, run.context, *layout)
     if sink is None:
         raise InputError(run.algorithm.invalidSinkError(run.parameters, destination.name))

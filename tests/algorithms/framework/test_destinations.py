@@ -155,7 +155,7 @@ def test_a_change_by_another_program_during_the_copy_is_not_undone(survey, grids
         pytest.raises(QgsProcessingException, match="changed"),
     ):
         gis.run("contours", INPUT=grids[0], OUTPUT=table(survey, "lines"))
-    assert containers.geopackage_tables(survey)[1] == [survey.stem, "wells", "notes"]
+    assert containers.tables_in(survey) == containers.Tables([], [survey.stem, "wells"], ["notes"])
 
 
 @pytest.mark.parametrize("given_as", ["text", "layer"])
@@ -202,7 +202,9 @@ def test_on_windows_a_file_that_another_program_holds_is_refused_at_the_start(tm
     assert files.contents(tmp_path) == earlier and not log.progress()
 
 
-@pytest.mark.parametrize("name", ["a.shp", "a.csv", "a.geojson", "a.fgb", "a.asc", "a.nc", "a.ers", "a.gpkg"])
+@pytest.mark.parametrize(
+    "name", ["a.shp", "a.csv", "a.geojson", "a.fgb", "a.json", "a.asc", "a.nc", "a.ers", "a.gpkg"]
+)
 def test_other_formats_are_renewed_on_the_map(tmp_path, grids, name):
     is_raster = name[2:] in ("asc", "nc", "ers", "gpkg")
     algorithm, kind = ("derivative", QgsRasterLayer) if is_raster else ("euler", QgsVectorLayer)
@@ -220,7 +222,9 @@ def test_a_rerun_from_the_toolbox_renews_the_one_layer_and_its_name(tmp_path, gr
         (layer,) = gis.load_results(
             "continuation", gis.run("continuation", INPUT=grid, HEIGHT=height, OUTPUT=output)
         )
-    assert (layer.name(), layer.width()) == ("40, 300 m up (up)", 40)
+        opacity = layer.opacity()
+        layer.setOpacity(0.5)
+    assert (layer.name(), layer.width(), opacity) == ("40, 300 m up (up)", 40, 0.5)
 
 
 def test_an_earlier_grids_overviews_and_crs_do_not_outlive_it(tmp_path, grids):
@@ -297,3 +301,53 @@ def test_a_map_sheets_project_finds_its_layers(tmp_path, grids, suffix):
     project = QgsProject()
     assert project.read(str(path)) and [layer.isValid() for layer in project.mapLayers().values()] == [True]
     assert not list(path.parent.glob(".*"))
+
+
+def test_a_project_that_is_stored_alone_in_a_geopackage_survives(tmp_path, grids):
+    path, project = tmp_path / "work.gpkg", QgsProject()
+    gdal.GetDriverByName("GPKG").Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
+    assert project.write(f"geopackage:{path}?projectName=mine")
+    gis.run("contours", INPUT=grids[0], OUTPUT=path)
+    assert project.read(f"geopackage:{path}?projectName=mine") and "work" in counts(path)
+
+
+def test_a_sqlite_file_named_by_its_path_keeps_its_other_tables(tmp_path, grids):
+    path = tmp_path / "all.sqlite"
+    for output in (table(path, "a"), table(path, "b"), path, path):
+        gis.run("contours", INPUT=grids[0], OUTPUT=output)
+    assert set(counts(path)) == {"a", "b", "all"}
+
+
+@pytest.mark.parametrize("rasters", [0, 1])
+def test_a_raster_in_a_shared_geopackage_loads_and_feeds_a_next_step(survey, grids, rasters):
+    if rasters:
+        dem = ["APPEND_SUBDATASET=YES", "RASTER_TABLE=dem"]
+        gdal.Translate(str(survey), grids[0], format="GPKG", outputType=gdal.GDT_Float32, creationOptions=dem)
+    output = QgsProcessingOutputLayerDefinition(str(survey), QgsProject.instance())
+    result = gis.run("smooth", INPUT=grids[1], OUTPUT=output)
+    line = gis.features("LineString", [gis.wkt("LINESTRING", [(-900, 0), (900, 0)])])
+    next_step = {"INPUT": result["OUTPUT"], "LINE": line, "OUTPUT": "memory:"}
+    assert gis.algorithm("profile").run(next_step, result.context, gis.Log())[1]
+    (layer,) = gis.load_results("smooth", result)
+    assert (layer.width(), layer.renderer().type()) == (40, "singlebandpseudocolor")
+
+
+def test_a_renamed_result_is_replaced_but_a_raster_of_the_users_is_kept_and_stays_valid(tmp_path, grids):
+    gis.run("tilt", INPUT=grids[0], OUTPUT=tmp_path / "first.gpkg")
+    ours, theirs = (tmp_path / "first.gpkg").rename(tmp_path / "ours.gpkg"), tmp_path / "theirs.gpkg"
+    gdal.Translate(str(theirs), grids[0], outputType=gdal.GDT_Float32, creationOptions=["RASTER_TABLE=dem"])
+    layers = [QgsProject.instance().addMapLayer(QgsRasterLayer(str(path))) for path in (ours, theirs)]
+    for path in (ours, theirs):
+        gis.run("tilt", INPUT=grids[1], OUTPUT=path)
+    assert [QgsRasterLayer(layer.source()).width() for layer in layers] == [40, 30]
+    assert [layer.width() for layer in layers] == [40, 30]
+
+
+def test_the_source_of_a_virtual_raster_is_an_input_too(tmp_path, grids):
+    gdal.BuildVRT(str(tmp_path / "view.vrt"), grids[:1])
+    with pytest.raises(QgsProcessingException, match="would be overwritten"):
+        gis.run("tilt", INPUT=tmp_path / "view.vrt", OUTPUT=grids[0])
+
+
+def test_a_raster_without_an_extension_gets_the_default(tmp_path, grids):
+    assert gis.run("tilt", INPUT=grids[0], OUTPUT=tmp_path / "tilt")["OUTPUT"] == str(tmp_path / "tilt.tif")
