@@ -18,7 +18,7 @@ from ..framework.run import Run
 class EdgeMap(SpectralAlgorithm):
     GROUP = groups.EDGES
     UNIT = ""  # if empty, the input's per metre
-    GRIDS_IN_MEMORY = 2
+    GRIDS_IN_MEMORY = edges.GRIDS_IN_MEMORY
     TAKES = FIELD_OR_AMPLITUDE
 
     def compute(self, grid: Grid, padding: float | None, progress: Progress) -> Grid:
@@ -96,7 +96,7 @@ class TiltGradient(EdgeMap):
     TITLE = "Tilt gradient"
     TAGS = "thdr, horizontal derivative of tilt, edge, contact, fault"
     UNIT = "°/m"
-    GRIDS_IN_MEMORY = 10
+    GRIDS_IN_MEMORY = edges.TILT_GRADIENT_GRIDS
     HELP = (
         """The steepness of the tilt, in degrees per metre. Its ridges are narrow and lie over edges. It
         rests on second derivatives, so continue a noisy grid upward first. The input is the anomaly, not

@@ -2,16 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from ...geophysics.basics.errors import InputError
-from ...geophysics.basics.grid import Grid
-from ...geophysics.basics.progress import Progress
-from ...geophysics.basics.rounding import significant
-from ...geophysics.edges.edge_maps import horizontal_gradient
-from ...geophysics.edges.lineaments import Lineament, calm, default_threshold, find_crests, link_crests, migration
-from ...geophysics.filters.derivatives import upward_continuation
-from ...geophysics.filters.wavenumber import apply_filter
+from ...geophysics.edges.lineaments import GRIDS_IN_MEMORY, SHORTEST_CELLS, Tracing, trace_lineaments
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
 from ...layers.raster import Raster
@@ -27,7 +18,6 @@ from ..framework.run import Run
 
 DETECT, ANOMALY, EDGE_MAP = range(3)
 EDGE_ALGORITHMS = [f"gravmag:{name}" for name in ("horizontalgradient", "analyticsignal", "tiltgradient", "tilt")]
-SHORTEST_CELLS = 8
 
 
 class Lineaments(SpectralAlgorithm):
@@ -69,88 +59,33 @@ class Lineaments(SpectralAlgorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            raster, padding = self.readForTransform(run, results=12)
-            grid, heights = raster.grid, sorted(set(read_numbers(run, self.HEIGHTS))) or [0.0]
-            as_it_is = self._is_edge_map(run, raster)
-            if heights[0] < 0 or (as_it_is and any(heights)):
-                raise InputError(
-                    "Continuation heights must be positive, and need the anomaly rather than an edge map."
-                )
-            cell, levels = max(grid.dx, grid.dy), []
-            for number, height in enumerate(heights):
-                progress = run.progress.part(0.1, 0.85).step(number, len(heights))
-                lifted = (
-                    apply_filter(grid, upward_continuation(height), padding, progress.part(0, 0.2))
-                    if height
-                    else grid
-                )
-                edges = grid if as_it_is else horizontal_gradient(lifted, padding, progress.part(0.2, 0.5))
-                levels.append(self._trace(run, edges, progress.part(0.5, 1)))
-            lines = [line for level in levels for line in level]
-            moves = [
-                migration(low, high, cell, 2 * cell + 1.5 * rise)
-                for low, high, rise in zip(levels, levels[1:], np.diff(heights))
-            ]
-            move = np.concatenate([*moves, np.full(len(levels[-1]), np.nan, complex)])
-            columns = {
-                "strike": (np.array([line.bearing for line in lines]) + grid.convergence) % 180,
-                "length": np.array([line.length for line in lines]),
-                "strength": np.array([line.strength for line in lines]),
-                "height": np.repeat(heights, [len(level) for level in levels]),
-                "shift": np.abs(move),
-                "dip_dir": np.where(
-                    np.abs(move) > cell / 4, (90 - np.degrees(np.angle(move)) + grid.convergence) % 360, np.nan
-                ),
-            }
-            (run.log if lines else run.warn)(f"{len(lines):,} lineaments reach the least strength and length.")
-            look = Look(
-                Quantity("Lineaments"),
-                lineament_lines(columns["strength"], heights),
-                {"length": Quantity("Length", "m")},
+            raster, padding = self.readForTransform(run, GRIDS_IN_MEMORY)
+            tracing = Tracing(
+                heights=read_numbers(run, self.HEIGHTS),
+                is_edge_map=self._is_edge_map(run, raster),
+                threshold=run.optional(self.THRESHOLD),
+                min_length=run.optional(self.MIN_LENGTH),
+                padding=padding,
             )
-            write_layer(
-                run,
-                self.OUTPUT,
-                columns,
-                lines_on(raster.frame, [line.vertices for line in lines]),
-                raster.frame.crs,
-                look,
-            )
-            lowest = slice(len(levels[0]))
-            write_report(
-                run,
-                lambda: lineament_report(
-                    columns["strike"][lowest], columns["length"][lowest], raster.quantity.name
-                ),
-            )
+            parameter_of = {"threshold": self.THRESHOLD, "min_length": self.MIN_LENGTH}
+
+            def chose(setting: str, value: float, reason: str) -> None:
+                run.chose(parameter_of[setting], value, reason)
+
+            found = trace_lineaments(raster.grid, tracing, run, chose, run.progress.part(0.1, 0.85))
+            style = lineament_lines(found.strength, tracing.levels)
+            look = Look(Quantity("Lineaments"), style, {"length": Quantity("Length", "m")})
+            lines = lines_on(raster.frame, found.vertices)
+            write_layer(run, self.OUTPUT, found.columns(), lines, raster.frame.crs, look)
+            lowest = found.height == tracing.levels[0]
+            name = raster.quantity.name
+            write_report(run, lambda: lineament_report(found.strike[lowest], found.length[lowest], name))
         return run.results
 
     def _is_edge_map(self, run: Run, raster: Raster) -> bool:
-        kind, made = run.choice(self.KIND), raster.provenance
+        kind = run.choice(self.KIND)
         if kind != DETECT:
-            return bool(kind == EDGE_MAP)
-        found = any(step.split(" ")[0] in EDGE_ALGORITHMS for step in made.steps)
+            return kind == EDGE_MAP
+        found = any(step.split(" ")[0] in EDGE_ALGORITHMS for step in raster.provenance.steps)
         run.chose(self.KIND, "an edge map" if found else "an anomaly", "going by its metadata")
         return found
-
-    def _trace(self, run: Run, edges: Grid, progress: Progress) -> list[Lineament]:
-        edges, smoothing, noise = calm(edges)
-        if smoothing:
-            run.log(f"The edge map is noisy, so it was smoothed over {smoothing:g} cells.")
-        threshold, shortest = (run.optional(n) for n in (self.THRESHOLD, self.MIN_LENGTH))
-        if threshold is None:
-            run.chose(
-                self.THRESHOLD,
-                threshold := significant(default_threshold(edges.values), 3),
-                "above the background",
-            )
-        if shortest is None:
-            run.chose(
-                self.MIN_LENGTH,
-                shortest := significant(SHORTEST_CELLS * max(edges.dx, edges.dy)),
-                "from the cell size",
-            )
-        # Weaker crests may still carry a line across a dip in its strength.
-        return link_crests(
-            find_crests(edges, threshold - 0.4 * abs(threshold)), edges, threshold, shortest, noise, progress
-        )

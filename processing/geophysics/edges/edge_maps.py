@@ -12,6 +12,10 @@ from ..basics.progress import SILENT, Progress
 from ..filters.derivatives import DOWN, EAST, NORTH
 from ..filters.wavenumber import BLOCK_CELLS, Spectrum
 
+# How many grids are held beside the spectrum, for the estimate of memory.
+GRIDS_IN_MEMORY = 2
+TILT_GRADIENT_GRIDS = 10
+
 
 def _combine(operation: Callable[[Array, Array], Array], first: Array, second: Array) -> Array:
     """Apply ``operation`` block by block into ``first``, which saves memory on large grids."""
@@ -28,7 +32,8 @@ def _length(first: Array, second: Array) -> Array:
 
 
 def _slope(spectrum: Spectrum, progress: Progress) -> Array:
-    east, north = spectrum.apply(EAST, progress.step(0, 2)), spectrum.apply(NORTH, progress.step(1, 2))
+    east = spectrum.apply(EAST, progress.step(0, 2))
+    north = spectrum.apply(NORTH, progress.step(1, 2))
     return _combine(_length, east, north)
 
 
@@ -62,7 +67,9 @@ def tilt_gradient(grid: Grid, padding: float | None = None, progress: Progress =
     """
     spectrum = Spectrum(grid, padding, progress.part(0, 0.2))
     steps = (progress.part(0.2, 1).step(index, 8) for index in range(8))
-    east, north, down = (spectrum.apply(each, next(steps)) for each in (EAST, NORTH, DOWN))
+    east = spectrum.apply(EAST, next(steps))
+    north = spectrum.apply(NORTH, next(steps))
+    down = spectrum.apply(DOWN, next(steps))
     slope = _length(east, north)
     # On a crest the slope has no direction, and any serves.
     east = np.divide(east, slope, out=np.ones_like(east), where=slope > 0)

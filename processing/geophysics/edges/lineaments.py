@@ -1,234 +1,187 @@
-"""Lineaments: the crests of an edge map (Blakely and Simpson, 1986), linked into lines."""
+"""Lineaments at one or several heights, and how lines are matched with others that run beside them.
+
+Points, steps and moves are metres east + i north.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..basics.errors import InputError
 from ..basics.grid import Array, Grid
-from ..basics.lazy import ndimage, spatial
+from ..basics.lazy import spatial
+from ..basics.messages import Journal
 from ..basics.progress import SILENT, Progress
-from ..basics.robust import grid_noise
-from ..filters.smoothing import gaussian
+from ..basics.rounding import significant
+from ..filters.derivatives import upward_continuation
+from ..filters.wavenumber import apply_filter
+from .crests import calm, default_threshold, find_crests
+from .edge_maps import horizontal_gradient
+from .linking import MAX_TURN, Lineament, link_crests
 
-LINK_CELLS = 2.3  # bridges one missing cell
-MAX_TURN = 35.0  # degrees, between neighbouring crest points and at a line's vertices
-QUIET = 0.003  # of the map's range: the relief that noise may keep
-CLEAR = 3.5  # a line's relief over that of noise
-ELONGATION = 1.5  # the least bend across a climbing ridge, over that along it
-SIMPLIFY_CELLS = 0.4
-_DIRECTIONS = ((0, 1), (1, 0), (1, 1), (1, -1))
+#: Told the name of a setting that was left to the data, its value, and the reason.
+Chose = Callable[[str, float, str], None]
+
+GRIDS_IN_MEMORY = 12
+SHORTEST_CELLS = 8  # the default least length
+WEAKER = 0.4  # crests this share below the threshold may still carry a line across a dip in its strength
+REACH_CELLS = 2  # a line is sought this far away at the next height,
+REACH_PER_RISE = 1.5  # and this many times the rise farther
+LEAST_SHIFT_CELLS = 0.25  # a smaller move gives no direction of dip
+MAX_SAMPLES = 1e5  # along one line
+CANDIDATES = 12  # the nearest points among which a parallel one is sought
 
 
 @dataclass(frozen=True)
-class Crests:
-    position: Array  # east + i north
-    strength: Array
-    relief: Array  # how far the crest stands above its sides, twice
-    heading: Array  # unit complex numbers along the crest, either way
+class Tracing:
+    """What to trace. A setting that is None is derived from the edge map at each height."""
 
+    is_edge_map: bool = False  # else the grid is an anomaly, whose horizontal gradient is traced
+    heights: Sequence[float] = ()  # metres of upward continuation; none means 0
+    threshold: float | None = None  # the least mean strength, in the edge map's unit
+    min_length: float | None = None  # metres
+    padding: float | None = None
 
-@dataclass(frozen=True)
-class Lineament:
-    vertices: Array  # east + i north
-    strength: float
-
-    @property
-    def length(self) -> float:
-        return float(np.abs(np.diff(self.vertices)).sum())
-
-    @property
-    def bearing(self) -> float:
-        """The length-weighted mean, from 0 to 180° clockwise from grid north."""
-        steps = np.diff(self.vertices)
-        return float((90 - np.degrees(np.angle(np.sum(steps**2 / np.abs(steps)))) / 2) % 180)
-
-
-def default_threshold(values: Array) -> float:
-    """Above the background, and not negligible beside the strongest edges."""
-    low, middle, high = np.nanpercentile(values[:: values.size // 2_000_000 + 1], [1, 50, 99.5])
-    floor = min(low, 0)
-    return (
-        float(floor + max(1.5 * (middle - floor), 0.1 * (high - floor)))
-        if middle < 0.6 * high + 0.4 * floor
-        else float(middle)
-    )
-
-
-def calm(grid: Grid) -> tuple[Grid, float, float]:
-    """Smooth a noisy edge map just enough. Returns it, the smoothing in cells, and the relief that noise gives."""
-    noise, some = grid_noise(grid.values), grid.values[:: grid.values.size // 2_000_000 + 1]
-    impulse, allowed = np.pad([[1.0]], 20), QUIET * np.ptp(np.nanpercentile(some, [1, 99.5]))
-    for cells in (0, 0.7, 1, 1.5, 2, 3):
-        kernel = ndimage.gaussian_filter(impulse, cells)
-        relief = noise * float(np.linalg.norm(np.diff(kernel, 2)))
-        if relief <= allowed:
-            break
-    return grid.with_values(gaussian(grid, cells * max(grid.dx, grid.dy))) if cells else grid, cells, relief
-
-
-def find_crests(grid: Grid, least: float) -> Crests:
-    """Cells that are the highest of three in at least two of four directions, placed by a parabola.
-
-    That rule breaks a ridge wherever it climbs, so the gaps take the cells where the slope across it is zero.
-    """
-    values = np.pad(grid.values, 1, constant_values=np.nan)
-    row, column = np.nonzero(values >= least)
-    centre = values[row, column].astype(float)
-    sides = np.array(
-        [[values[row + sign * i, column + sign * j] for sign in (-1, 1)] for i, j in _DIRECTIONS], float
-    )
-    is_peak = (centre > sides[:, 0]) & (centre >= sides[:, 1])
-    steps = np.array([j * grid.dx + 1j * i * grid.dy for i, j in _DIRECTIONS])
-    bend = 2 * centre - sides.sum(axis=1)
-    # Of the two axes, the one on which the crest is sharper must be among them: this keeps crests one cell thin.
-    across = np.argmax(np.nan_to_num(bend[:2]), axis=0), np.arange(len(centre))
-    whole = np.isfinite(bend).all(axis=0)
-    crest = (is_peak.sum(axis=0) >= 2) & is_peak[across] & whole
-    slopes = (sides[:, 1] - sides[:, 0]) / 2
-    with np.errstate(divide="ignore", invalid="ignore"):
-        shift, level = slopes[across] / bend[across], _level_crossing(slopes, bend, across[0], grid)
-    taken = np.zeros(values.shape, bool)
-    taken[row[crest], column[crest]] = True
-    i, j = np.array(_DIRECTIONS)[across[0]].T
-    gap = whole & (np.abs(level) <= 0.5) & ~(crest | taken[row + i, column + j] | taken[row - i, column - j])
-    crest, shift = crest | gap, np.where(gap, level, shift)
-    across, shift = (across[0][crest], across[1][crest]), shift[crest]
-    slope = slopes[across]
-    position = (column[crest] - 1) * grid.dx + 1j * (row[crest] - 1) * grid.dy + shift * steps[across[0]]
-    # The direction of least curvature, as a doubled angle that can be averaged over the neighbourhood.
-    curvature = np.zeros(values.shape, np.complex64)
-    curvature[row, column] = np.nan_to_num(
-        bend[1] / grid.dy**2 - bend[0] / grid.dx**2 - 0.5j * (bend[2] - bend[3]) / (grid.dx * grid.dy)
-    )
-    doubled = ndimage.uniform_filter(curvature.real, 3) + 1j * ndimage.uniform_filter(curvature.imag, 3)
-    heading = np.exp(0.5j * np.angle(doubled[row[crest], column[crest]]))
-    return Crests(position, centre[crest] + slope * shift / 2, bend[across], heading)
-
-
-def _level_crossing(slopes: Array, bend: Array, axis: Array, grid: Grid) -> Array:
-    """Cells along ``axis`` to where the slope vanishes in the direction of sharpest bend; NaN off a ridge."""
-    xx, yy, xy = bend[0] / grid.dx**2, bend[1] / grid.dy**2, (bend[2] - bend[3]) / (4 * grid.dx * grid.dy)
-    angle, mean, spread = np.arctan2(2 * xy, xx - yy) / 2, (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
-    east, north = np.cos(angle), np.sin(angle)
-    metres = (east * slopes[0] / grid.dx + north * slopes[1] / grid.dy) / (mean + spread)
-    elongated = mean + spread > ELONGATION * np.abs(mean - spread)
-    return np.where(elongated, metres / np.where(axis == 0, east * grid.dx, north * grid.dy), np.nan)
-
-
-def _chains(crests: Crests, grid: Grid, progress: Progress) -> list[list[int]]:
-    """Follow each crest both ways from its strongest point."""
-    cells = np.column_stack([crests.position.real / grid.dx, crests.position.imag / grid.dy])
-    distance, near = spatial.cKDTree(cells).query(cells, 9, distance_upper_bound=LINK_CELLS)
-    neighbours = [row[found][1:].tolist() for row, found in zip(near, np.isfinite(distance))]
-    position, heading = crests.position.tolist(), crests.heading.tolist()
-    used, aligned, chains = [False] * len(position), np.cos(np.radians(MAX_TURN)), []
-    for done, seed in enumerate(np.argsort(-crests.strength).tolist()):
-        if done % 2000 == 0:
-            progress(done / len(position))
-        if used[seed]:
-            continue
-        used[seed], halves = True, []
-        for way in (heading[seed], -heading[seed]):
-            here, half = seed, []
-            while True:
-                for other in neighbours[here]:
-                    step, turn = (position[other] - position[here]) / way, heading[other] / way
-                    if not used[other] and step.real > 0.7 * abs(step) and abs(turn.real) > aligned:
-                        here, way, used[other] = other, heading[other] * (1 if turn.real > 0 else -1), True
-                        half.append(other)
-                        break
-                else:
-                    break
-            halves.append(half)
-        chains.append([*halves[1][::-1], seed, *halves[0]])
-    return chains
-
-
-def _simplified(points: Array, tolerance: float) -> list[int]:
-    """The vertices that Douglas and Peucker's rule keeps."""
-    kept, waiting = {0, len(points) - 1}, [(0, len(points) - 1)]
-    while waiting:
-        first, last = waiting.pop()
-        chord, offsets = points[last] - points[first], points[first : last + 1] - points[first]
-        away = np.abs(offsets - chord * np.clip((offsets / chord).real, 0, 1)) if chord else np.abs(offsets)
-        if away.max() > tolerance:
-            kept.add(middle := first + int(np.argmax(away)))
-            waiting += [(first, middle), (middle, last)]
-    return sorted(kept)
-
-
-def _pieces(points: Array, cell: float) -> list[slice]:
-    """Cut a chain at its corners, and wherever it has wandered so far round that one strike no longer fits."""
-    corners = _simplified(points, 1.5 * cell)
-    steps = np.diff(points[corners])
-    cuts, first = [0], steps[0]
-    for corner, before, after in zip(corners[1:], steps, steps[1:]):
-        if max(abs(np.angle(after / before)), abs(np.angle(after / first)) / 1.3) > np.radians(MAX_TURN):
-            cuts, first = [*cuts, corner], after
-    return [slice(start, stop + 1) for start, stop in zip(cuts, [*cuts[1:], len(points) - 1])]
-
-
-def link_crests(
-    crests: Crests, grid: Grid, threshold: float, shortest: float, noise: float, progress: Progress = SILENT
-) -> list[Lineament]:
-    """The lines at least ``shortest`` long whose mean strength reaches ``threshold``, clear of ``noise``."""
-    cell, lines = max(grid.dx, grid.dy), []
-    for chain in _chains(crests, grid, progress) if len(crests.position) else []:
-        points = crests.position[chain]
-        if len(chain) < 3 or np.abs(np.diff(points)).sum() < shortest:
-            continue
-        points[1:-1] = (points[:-2] + 2 * points[1:-1] + points[2:]) / 4
-        for piece in _pieces(points, cell):
-            line = Lineament(
-                points[piece][_simplified(points[piece], SIMPLIFY_CELLS * cell)],
-                float(crests.strength[chain[piece]].mean()),
+    def __post_init__(self) -> None:
+        if self.levels[0] < 0 or (self.is_edge_map and any(self.levels)):
+            raise InputError(
+                "Continuation heights must be positive, and need the anomaly rather than an edge map."
             )
-            if (
-                line.length >= shortest
-                and line.strength >= threshold
-                and crests.relief[chain[piece]].mean() > CLEAR * noise
-            ):
-                lines.append(line)
-    return lines
+
+    @property
+    def levels(self) -> list[float]:
+        """The heights from the lowest up, each once."""
+        return sorted(set(self.heights)) or [0.0]
+
+
+@dataclass(frozen=True)
+class Lineaments:
+    """An item for each line, from the lowest height up."""
+
+    vertices: list[Array]
+    strike: Array  # 0 to 180° clockwise from true north
+    length: Array  # metres
+    strength: Array  # in the edge map's unit
+    height: Array  # metres
+    shift: Array  # metres that it moves across itself to the next height; NaN if it is not found there
+    dip_direction: Array  # the way it moves, in degrees from true north; NaN if it hardly does
+
+    def columns(self) -> dict[str, Array]:
+        return {
+            "strike": self.strike,
+            "length": self.length,
+            "strength": self.strength,
+            "height": self.height,
+            "shift": self.shift,
+            "dip_dir": self.dip_direction,
+        }
+
+
+def trace_lineaments(
+    grid: Grid, tracing: Tracing, journal: Journal, chose: Chose, progress: Progress = SILENT
+) -> Lineaments:
+    """The ridges of an edge map as lines. That of a dipping contact moves down the dip as the height grows."""
+    heights = tracing.levels
+    levels = []
+    for number, height in enumerate(heights):
+        step = progress.step(number, len(heights))
+        edges = grid if tracing.is_edge_map else _gradient_at(height, grid, tracing.padding, step)
+        levels.append(_trace(edges, tracing, journal, chose, step.part(0.5, 1)))
+    lines = [line for level in levels for line in level]
+    say = journal.log if lines else journal.warn
+    say(f"{len(lines):,} lineaments reach the least strength and length.")
+
+    cell = max(grid.dx, grid.dy)
+    move = _moves(levels, heights, cell)
+    has_moved = np.abs(move) > LEAST_SHIFT_CELLS * cell
+    dip_direction = np.full(len(lines), np.nan)
+    dip_direction[has_moved] = (90 - np.degrees(np.angle(move[has_moved])) + grid.convergence) % 360
+    return Lineaments(
+        vertices=[line.vertices for line in lines],
+        strike=(np.array([line.bearing for line in lines]) + grid.convergence) % 180,
+        length=np.array([line.length for line in lines]),
+        strength=np.array([line.strength for line in lines]),
+        height=np.repeat(heights, [len(level) for level in levels]),
+        shift=np.abs(move),
+        dip_direction=dip_direction,
+    )
+
+
+def _gradient_at(height: float, grid: Grid, padding: float | None, progress: Progress) -> Grid:
+    if height:
+        grid = apply_filter(grid, upward_continuation(height), padding, progress.part(0, 0.2))
+    return horizontal_gradient(grid, padding, progress.part(0.2, 0.5))
+
+
+def _trace(edges: Grid, tracing: Tracing, journal: Journal, chose: Chose, progress: Progress) -> list[Lineament]:
+    calmed = calm(edges)
+    if calmed.smoothing:
+        journal.log(f"The edge map is noisy, so it was smoothed over {calmed.smoothing:g} cells.")
+    threshold = tracing.threshold
+    if threshold is None:
+        threshold = significant(default_threshold(calmed.grid.values), 3)
+        chose("threshold", threshold, "above the background")
+    min_length = tracing.min_length
+    if min_length is None:
+        min_length = significant(SHORTEST_CELLS * max(edges.dx, edges.dy))
+        chose("min_length", min_length, "from the cell size")
+    crests = find_crests(calmed.grid, threshold - WEAKER * abs(threshold))
+    return link_crests(crests, calmed.grid, threshold, min_length, calmed.noise_relief, progress)
+
+
+def _moves(levels: list[list[Lineament]], heights: list[float], cell: float) -> Array:
+    """Each line's move to the next height. The highest lines have none."""
+    moves = []
+    for lower, higher, rise in zip(levels, levels[1:], np.diff(heights)):
+        moves.append(migration(lower, higher, cell, REACH_CELLS * cell + REACH_PER_RISE * rise))
+    moves.append(np.full(len(levels[-1]), np.nan, complex))
+    return np.concatenate(moves)
+
+
+def migration(lines: list[Lineament], higher: list[Lineament], cell: float, reach: float) -> Array:
+    """How each line moves across itself in the higher map; NaN unless most of it is found within ``reach``."""
+    moves = np.full(len(lines), np.nan, complex)
+    if not lines or not higher:
+        return moves
+    samples = [densify(line.vertices, cell) for line in lines]
+    points, steps = np.concatenate(samples, axis=1)
+    others, other_steps = np.concatenate([densify(line.vertices, cell / 2) for line in higher], axis=1)
+    ways = nearest_parallel(points, steps, others, other_steps, reach, MAX_TURN)
+    across = (ways / steps).imag * 1j * steps
+    ends = np.cumsum([len(own_points) for own_points, _ in samples])
+    for number, own in enumerate(np.split(across, ends[:-1])):
+        matched = own[np.isfinite(own)]
+        if 2 * len(matched) > len(own):
+            moves[number] = np.median(matched.real) + 1j * np.median(matched.imag)
+    return moves
 
 
 def densify(vertices: Array, spacing: float) -> tuple[Array, Array]:
-    """Points about ``spacing`` apart along a line, and the step that each stands for."""
+    """Points about ``spacing`` metres apart along a line, and the step that each stands for."""
     distance = np.r_[0, np.cumsum(np.abs(np.diff(vertices)))]
-    ends = np.interp(np.linspace(0, distance[-1], int(min(distance[-1] / spacing, 1e5)) + 2), distance, vertices)
+    count = int(min(distance[-1] / spacing, MAX_SAMPLES)) + 1
+    ends = np.interp(np.linspace(0, distance[-1], count + 1), distance, vertices)
     return (ends[1:] + ends[:-1]) / 2, np.diff(ends)
 
 
 def nearest_parallel(
     points: Array, steps: Array, others: Array, other_steps: Array, reach: float, angle: float
 ) -> Array:
-    """For each point, the way to the nearest other within ``reach`` that runs within ``angle`` of it, or NaN."""
+    """For each point, the way to the nearest other that runs within ``angle`` degrees of it.
+
+    It is NaN where there is none within ``reach`` metres.
+    """
     if not len(others) or not len(points):
         return np.full(len(points), np.nan, complex)
     tree = spatial.cKDTree(np.column_stack([others.real, others.imag]))
-    distance, near = tree.query(np.column_stack([points.real, points.imag]), 12, distance_upper_bound=reach)
-    near = np.minimum(near, len(others) - 1)
-    fits = np.isfinite(distance) & (
-        np.abs(np.angle((other_steps[near] * np.conj(steps[:, None])) ** 2)) <= 2 * np.radians(angle)
-    )
-    return np.where(
-        fits.any(axis=1), others[near[np.arange(len(points)), np.argmax(fits, axis=1)]] - points, np.nan
-    )
-
-
-def migration(lines: list[Lineament], higher: list[Lineament], cell: float, reach: float) -> Array:
-    """How each line moves across itself in the higher map, as east + i north; NaN if it fades there."""
-    samples = [densify(line.vertices, cell) for line in lines]
-    others = np.concatenate([np.empty((2, 0)), *(densify(line.vertices, cell / 2) for line in higher)], axis=1)
-    points, steps = np.concatenate([np.empty((2, 0)), *samples], axis=1)
-    ways = nearest_parallel(points, steps, others[0], others[1], reach, MAX_TURN)
-    across = (ways / steps).imag * 1j * steps
-    moves = []
-    for part in np.split(across, np.cumsum([len(each) for each, _ in samples]))[:-1]:
-        matched = part[np.isfinite(part)]
-        moves.append(
-            np.median(matched.real) + 1j * np.median(matched.imag) if 2 * len(matched) > len(part) else np.nan
-        )
-    return np.array(moves, complex)
+    places = np.column_stack([points.real, points.imag])
+    distance, near = tree.query(places, CANDIDATES, distance_upper_bound=reach)
+    near = np.minimum(near, len(others) - 1)  # the tree marks a missing neighbour by an index past the end
+    # Squaring doubles the angles, so that opposite ways agree.
+    doubled_turn = np.abs(np.angle((other_steps[near] * np.conj(steps[:, None])) ** 2))
+    fits = np.isfinite(distance) & (doubled_turn <= 2 * np.radians(angle))
+    nearest = near[np.arange(len(points)), np.argmax(fits, axis=1)]
+    return np.where(fits.any(axis=1), others[nearest] - points, np.nan)
