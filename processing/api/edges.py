@@ -2,34 +2,148 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ..geophysics.basics.grid import Array
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.grid import Array, Grid
 from ..geophysics.edges import edge_maps
-from .arguments import read_grid
+from ..geophysics.edges.lineaments import GRIDS_IN_MEMORY, Tracing, trace_lineaments
+from ..geophysics.filters.wavenumber import require_transform_memory
+from .arguments import CallersGrid, numbers, read_grid
 from .data_arrays import takes_grid
+from .results import JOURNAL
 
-__all__: list[str] = ["analytic_signal", "horizontal_gradient", "tilt"]
+__all__: list[str] = ["analytic_signal", "horizontal_gradient", "lineaments", "tilt", "tilt_gradient"]
 
-
-@takes_grid
-def horizontal_gradient(values: ArrayLike, east: ArrayLike, north: ArrayLike, *, crs: Any = None) -> Array:
-    """Its size, per metre."""
-    given = read_grid(values, east, north, crs)
-    return given.restore(edge_maps.horizontal_gradient(given.grid).values)
+MAX_PADDING = 200  # %, as in the dialogs
 
 
 @takes_grid
-def analytic_signal(values: ArrayLike, east: ArrayLike, north: ArrayLike, *, crs: Any = None) -> Array:
-    """Its amplitude, per metre."""
-    given = read_grid(values, east, north, crs)
-    return given.restore(edge_maps.analytic_signal(given.grid).values)
+def horizontal_gradient(
+    values: ArrayLike, east: ArrayLike, north: ArrayLike, *, padding: float | None = None, crs: Any = None
+) -> Array:
+    """The size of the horizontal gradient, in the grid's unit per metre. Its ridges lie over steep contacts.
+
+    padding: What is added on each side before the transform, in % of the grid. If None, it is chosen from the
+        grid's size. 0 takes the grid as periodic.
+    """
+    return _edge_map(edge_maps.horizontal_gradient, read_grid(values, east, north, crs), padding)
 
 
 @takes_grid
-def tilt(values: ArrayLike, east: ArrayLike, north: ArrayLike, *, crs: Any = None) -> Array:
-    """In degrees, positive over a dense body."""
+def analytic_signal(
+    values: ArrayLike, east: ArrayLike, north: ArrayLike, *, padding: float | None = None, crs: Any = None
+) -> Array:
+    """The size of the total gradient, in the grid's unit per metre. It peaks over sources and their edges.
+
+    padding: As for ``horizontal_gradient``.
+    """
+    return _edge_map(edge_maps.analytic_signal, read_grid(values, east, north, crs), padding)
+
+
+@takes_grid
+def tilt(
+    values: ArrayLike, east: ArrayLike, north: ArrayLike, *, padding: float | None = None, crs: Any = None
+) -> Array:
+    """The gradient's dip, from −90 to 90 degrees: positive over a dense body, and near zero at its edges.
+
+    padding: As for ``horizontal_gradient``.
+    """
+    return _edge_map(edge_maps.tilt, read_grid(values, east, north, crs), padding)
+
+
+@takes_grid
+def tilt_gradient(
+    values: ArrayLike, east: ArrayLike, north: ArrayLike, *, padding: float | None = None, crs: Any = None
+) -> Array:
+    """The size of the tilt's horizontal gradient, in degrees per metre. Give the anomaly, not its tilt.
+
+    padding: As for ``horizontal_gradient``.
+    """
     given = read_grid(values, east, north, crs)
-    return given.restore(edge_maps.tilt(given.grid).values)
+    return _edge_map(edge_maps.tilt_gradient, given, padding, edge_maps.TILT_GRADIENT_GRIDS)
+
+
+@takes_grid
+def lineaments(
+    values: ArrayLike,
+    east: ArrayLike,
+    north: ArrayLike,
+    *,
+    is_edge_map: bool = False,
+    threshold: float | None = None,
+    min_length: float | None = None,
+    heights: ArrayLike = 0,
+    padding: float | None = None,
+    crs: Any = None,
+) -> dict[str, Any]:
+    """The ridges of an anomaly's horizontal gradient, or of an edge map, as a dict with an item for each line.
+
+    ``east`` and ``north`` are lists that hold each line's vertices. The arrays are ``strike``, from 0 to 180
+    degrees clockwise from true north; ``length`` and ``height`` in metres; and mean ``strength`` in the edge
+    map's unit. A line moves ``shift`` metres toward the azimuth ``dip_dir`` on the way to the next height, which
+    for an isolated contact is down the dip. These two are NaN where there is no answer.
+
+    is_edge_map: Trace the grid's own ridges, not those of its horizontal gradient.
+    threshold: The least strength. If None, it is chosen above the background.
+    min_length: In metres. If None, 8 cells.
+    heights: Metres by which to continue an anomaly upward. Each height gets its own lines.
+    padding: As for ``horizontal_gradient``.
+    """
+    if threshold is not None and not math.isfinite(threshold):
+        raise InputError("threshold must be a finite number, or None.")
+    require_at_least(0, min_length=min_length)
+    tracing = Tracing(
+        is_edge_map=is_edge_map,
+        heights=number_list("heights", heights),
+        threshold=threshold,
+        min_length=min_length,
+        padding=padding_share(padding),
+    )
+    given = read_grid(values, east, north, crs)
+    require_transform_memory(given.grid.shape, tracing.padding, GRIDS_IN_MEMORY)
+    found = trace_lineaments(given.grid, tracing, JOURNAL, log_choice)
+    paths = [given.to_caller(vertices.real, vertices.imag) for vertices in found.vertices]
+    return {"east": [x for x, _ in paths], "north": [y for _, y in paths], **found.columns()}
+
+
+def _edge_map(
+    compute: Callable[[Grid, float | None], Grid],
+    given: CallersGrid,
+    padding: float | None,
+    grids_in_memory: int = edge_maps.GRIDS_IN_MEMORY,
+) -> Array:
+    share = padding_share(padding)
+    require_transform_memory(given.grid.shape, share, grids_in_memory)
+    return given.restore(compute(given.grid, share).values)
+
+
+def padding_share(percent: float | None) -> float | None:
+    if percent is None:
+        return None
+    if not 0 <= percent <= MAX_PADDING:
+        raise InputError(f"padding must be from 0 to {MAX_PADDING} % of the grid, or None.")
+    return percent / 100
+
+
+def require_at_least(least: float, **named: float | None) -> None:
+    """None passes, since it leaves the choice open."""
+    for name, value in named.items():
+        if value is not None and not value >= least:
+            raise InputError(f"{name} must be at least {least:g}, not {value:g}.")
+
+
+def number_list(name: str, given: ArrayLike) -> list[float]:
+    values = np.ravel(numbers(given))
+    if not values.size or not np.isfinite(values).all():
+        raise InputError(f"{name} must be one or more finite numbers.")
+    return [float(value) for value in values]
+
+
+def log_choice(name: str, value: float, reason: str) -> None:
+    JOURNAL.log(f"{name}: {value:g}, {reason}.")
