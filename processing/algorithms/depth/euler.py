@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import math
-
-from ...geophysics.basics.errors import InputError
-from ...geophysics.basics.rounding import significant
-from ...geophysics.depth.euler import RULES, Acceptance, Solutions, euler_deconvolution
-from ...geophysics.depth.euler_clusters import cluster_solutions
+from ...geophysics.depth import euler
+from ...geophysics.depth.euler_clusters import cluster_solutions, default_radius, default_size
+from ...geophysics.depth.solutions import Solutions
 from ...geophysics.filters.wavenumber import require_transform_memory
 from ...layers.quantities import ANOMALY_FOR_DEPTHS
 from ...layers.raster import Raster
 from ..framework import groups
 from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
 from ..framework.run import Run
-from .solutions import INDEX_TABLE, write_solutions
+from .solutions import INDEX_TABLE, add_tolerance, write_solutions
+
+CLUSTER_MARKER = 3.2  # mm
 
 
 class Euler(Algorithm):
@@ -50,12 +49,22 @@ class Euler(Algorithm):
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addGridInput(holds=ANOMALY_FOR_DEPTHS)
         self.addNumber(
-            self.STRUCTURAL_INDEX, "Structural index", "See the table in the help.", 1, least=-2, most=6
+            self.STRUCTURAL_INDEX,
+            "Structural index",
+            "See the table in the help.",
+            euler.DEFAULT_INDEX,
+            least=-2,
+            most=6,
         )
-        self.addNumber(self.WINDOW, "Window (cells)", "The side of the square window.", 11, least=3, integer=True)
         self.addNumber(
-            self.TOLERANCE, "Depth tolerance (% of depth)", "The largest standard error accepted.", 15, least=0
+            self.WINDOW,
+            "Window (cells)",
+            "The side of the square window.",
+            euler.DEFAULT_WINDOW,
+            least=3,
+            integer=True,
         )
+        add_tolerance(self, self.TOLERANCE, euler.DEFAULT_TOLERANCE)
         self.addNumber(
             self.MIN_DEPTH, "Least depth (m)", "If empty, anything below the surface.", least=0, advanced=True
         )
@@ -97,45 +106,37 @@ class Euler(Algorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             index = run.number(self.STRUCTURAL_INDEX)
-            acceptance = Acceptance(
-                run.number(self.TOLERANCE),
-                run.optional(self.MIN_DEPTH) or 0.0,
-                run.optional(self.MAX_DEPTH) or math.inf,
-                run.optional(self.MAX_DISTANCE) or None,
-            )
-            if acceptance.min_depth >= acceptance.max_depth:
-                raise InputError("The least depth must be smaller than the greatest depth.")
-            require_transform_memory(run.raster_source().frame.shape, None, results=16)
-            raster = run.raster()
             window = run.integer(self.WINDOW)
-            solutions, rejected = euler_deconvolution(
+            acceptance = euler.Acceptance(
+                tolerance=run.number(self.TOLERANCE),
+                min_depth=run.optional(self.MIN_DEPTH),
+                max_depth=run.optional(self.MAX_DEPTH),
+                max_distance=run.optional(self.MAX_DISTANCE),
+            )
+            require_transform_memory(run.raster_source().frame.shape, None, euler.GRIDS_IN_MEMORY)
+            raster = run.raster()
+            solutions = euler.euler_deconvolution(
                 raster.grid,
                 index,
                 window,
                 acceptance,
-                run.switch(self.VERTICAL_GRADIENT),
-                run.progress.part(0.1, 0.8),
+                journal=run,
+                on_vertical_gradient=run.switch(self.VERTICAL_GRADIENT),
+                progress=run.progress.part(0.1, 0.8),
             )
-            run.log(f"Accepted {len(solutions):,} of {len(solutions) + sum(rejected.values()):,} windows.")
-            for rule in RULES:
-                run.log(f"Rejected {rejected[rule]:,} that {rule}.")
-            if not len(solutions):
-                run.warn("No solution passed. Try a larger window or tolerance, or another structural index.")
             write_solutions(run, self.OUTPUT, solutions, raster, f"Euler depths, index {index:g}")
             if run.has(self.CLUSTERS):
                 self._write_clusters(run, solutions, raster, window)
         return run.results
 
     def _write_clusters(self, run: Run, solutions: Solutions, raster: Raster, window: int) -> None:
-        radius, least = (run.optional(n) for n in (self.CLUSTER_RADIUS, self.CLUSTER_SIZE))
+        radius = run.optional(self.CLUSTER_RADIUS)
         if not radius:
-            run.chose(
-                self.CLUSTER_RADIUS,
-                radius := significant(window * max(raster.grid.dx, raster.grid.dy) / 4),
-                "from the window",
-            )
+            radius = default_radius(raster.grid, window)
+            run.chose(self.CLUSTER_RADIUS, radius, "from the window")
+        least = run.optional(self.CLUSTER_SIZE)
         if not least:
-            run.chose(self.CLUSTER_SIZE, least := max(window * window // 8, 3), "from the window")
-        clusters, members = cluster_solutions(solutions, radius, int(least), run.progress)
-        run.log(f"{members.sum():,} solutions form {len(clusters):,} clusters.")
-        write_solutions(run, self.CLUSTERS, clusters, raster, "Euler clusters", {"count": members}, size=3.2)
+            least = default_size(window)
+            run.chose(self.CLUSTER_SIZE, least, "from the window")
+        clusters = cluster_solutions(solutions, radius, int(least), run, run.progress)
+        write_solutions(run, self.CLUSTERS, clusters, raster, "Euler clusters", CLUSTER_MARKER)

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.tracks import Profile
-from ...geophysics.depth.euler_profile import MIN_SAMPLES, euler_along, evenly_spaced
+from ...geophysics.depth import euler_profile as euler
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANOMALY_FOR_DEPTHS
 from ...layers.vector import read_rows
 from ...layers.vector_writer import Points
-from ...presentation.interpretation_reports import euler_profile_report
+from ...presentation.interpretation_reports import EulerSection, euler_profile_report
 from ...presentation.vector_style import depth_points
 from ..common.section_lines import SectionLine, add_corridor, add_line, corridor, read_lines, sample_spacing
 from ..common.stations import VALUE_NAMES, field_values
@@ -22,7 +21,14 @@ from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Resu
 from ..framework.number_lists import read_numbers
 from ..framework.outputs import Look, write_layer, write_report
 from ..framework.run import Run
-from .solutions import INDEX_TABLE
+from .solutions import INDEX_TABLE, add_tolerance
+
+
+@dataclass(frozen=True)
+class _Sampled:
+    lines: list[SectionLine]
+    profiles: list[Profile]  # one for each line
+    quantity: Quantity
 
 
 class EulerProfile(Algorithm):
@@ -49,67 +55,59 @@ class EulerProfile(Algorithm):
         add_line(self)
         self.addText(self.INDICES, "Structural indices", "Parted by spaces. If empty, 0 1 2.")
         self.addText(self.WINDOWS, "Window lengths (samples)", "Parted by spaces. If empty, 7 11 19.")
-        self.addNumber(
-            self.TOLERANCE, "Depth tolerance (% of depth)", "The largest standard error accepted.", 10, least=0
-        )
+        add_tolerance(self, self.TOLERANCE, euler.DEFAULT_TOLERANCE)
         add_corridor(self)
         self.addLayerOutput(self.OUTPUT, "Euler profile depths", "Points on the line.")
         self.addReport("The section.")
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            indices = read_numbers(run, self.INDICES) or [0, 1, 2]
-            windows = [int(each) for each in read_numbers(run, self.WINDOWS)] or [7, 11, 19]
-            if min(windows) < 4:
-                raise InputError("A window needs at least 4 samples.")
-            tolerance = run.number(self.TOLERANCE) / 100
-            sections, parts = [], []
-            for line, profile, quantity in self._profiles(run):  # noqa: B007 - the last names the report
-                run.progress(0.5)
-                found = euler_along(profile, indices, windows, tolerance)
-                sections.append((f"Line {line.number}", profile, found))
-                parts.append(
-                    [
-                        *vars(found).values(),
-                        np.full(len(found.depth), line.number),
-                        *line.positions(found.distance),
-                    ]
-                )
-            *values, x, y = (np.concatenate(each) for each in zip(*parts))
-            columns = dict(zip(("distance", "depth", "depth_err", "si", "window", "line"), values))
-            (run.log if len(x) else run.warn)(f"{len(x):,} solutions passed.")
-            look = Look(
-                Quantity("Euler profile depths", "m"), depth_points(columns["depth"], columns["depth_err"])
+            search = euler.Search(
+                indices=read_numbers(run, self.INDICES) or euler.DEFAULT_INDICES,
+                windows=[int(each) for each in read_numbers(run, self.WINDOWS)] or euler.DEFAULT_WINDOWS,
+                tolerance=run.number(self.TOLERANCE),
             )
-            write_layer(run, self.OUTPUT, columns, Points(x, y), line.plane.crs, look)
-            write_report(run, lambda: euler_profile_report(sections, quantity))
+            sampled = self._sample_grid(run) if run.is_raster() else self._sample_stations(run)
+            found = euler.euler_profiles(sampled.profiles, search, run, run.progress.part(0.5, 0.85))
+            self._write_points(run, sampled.lines, found)
+            sections = [
+                EulerSection(f"Line {line.number}", profile, solutions)
+                for line, profile, solutions in zip(sampled.lines, sampled.profiles, found)
+            ]
+            write_report(run, lambda: euler_profile_report(sections, sampled.quantity))
         return run.results
 
-    def _profiles(self, run: Run) -> Iterator[tuple[SectionLine, Profile, Quantity]]:
-        if run.is_raster():
-            raster = run.raster()
-            spacing = sample_spacing(run, min(raster.grid.dx, raster.grid.dy))
-            for line in read_lines(run, raster.frame.crs):
-                distance = line.track.steps(spacing)
-                values = line.sample(run, raster, distance)
-                if np.isnan(values).any():
-                    run.warn(f"Line {line.number} crosses NoData, which is cut from its ends and bridged within.")
-                yield line, evenly_spaced(Profile(distance, values), spacing), raster.quantity
-            return
+    def _sample_grid(self, run: Run) -> _Sampled:
+        raster = run.raster()
+        spacing = sample_spacing(run, min(raster.grid.dx, raster.grid.dy))
+        lines = read_lines(run, raster.frame.crs)
+        profiles = []
+        for line in lines:
+            run.progress.check()
+            distance = line.track.steps(spacing)
+            profile = Profile(distance, line.sample(run, raster, distance))
+            profiles.append(euler.bridge_gaps(profile, spacing, line.number, run.warn))
+        return _Sampled(lines, profiles, raster.quantity)
+
+    def _sample_stations(self, run: Run) -> _Sampled:
         source = run.source()
         field = run.field(self.FIELD, source, required=True)
         rows = read_rows(source, [field], each_point=True)
-        for line in read_lines(run, source.crs):
+        lines = read_lines(run, source.crs)
+        profiles = []
+        for line in lines:
+            run.progress.check()
             along, offset = line.project(run, rows)
-            near = np.flatnonzero(np.abs(offset) <= corridor(run, line))
-            near = near[np.argsort(along[near])]
-            if len(np.unique(along[near])) < MIN_SAMPLES:
-                raise InputError(
-                    f"Fewer than {MIN_SAMPLES} stations lie along line {line.number}. Widen the corridor."
-                )
-            spacing = sample_spacing(run, float(np.ptp(along[near]) / (len(near) - 1)))
-            yield (
-                line,
-                evenly_spaced(Profile(along[near], field_values(run, rows, field)[near]), spacing),
-                source.quantity(field),
-            )
+            near = euler.stations_in_corridor(along, offset, corridor(run, line), line.number)
+            spacing = sample_spacing(run, euler.mean_spacing(along[near]))
+            profile = Profile(along[near], field_values(run, rows, field)[near])
+            profiles.append(euler.evenly_spaced(profile, spacing))
+        return _Sampled(lines, profiles, source.quantity(field))
+
+    def _write_points(self, run: Run, lines: list[SectionLine], found: list[euler.ProfileSolutions]) -> None:
+        solutions = euler.joined(found)
+        columns = solutions.columns()
+        columns["line"] = np.repeat([line.number for line in lines], [len(own) for own in found])
+        x, y = np.concatenate([line.positions(own.distance) for line, own in zip(lines, found)], axis=1)
+        look = Look(Quantity("Euler profile depths", "m"), depth_points(solutions.depth, solutions.depth_error))
+        write_layer(run, self.OUTPUT, columns, Points(x, y), lines[0].plane.crs, look)

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
-from ...geophysics.depth.euler_sources import find_sources
+from ...geophysics.depth.euler_sources import (
+    DEFAULT_THRESHOLD,
+    DEFAULT_TOLERANCE,
+    GRIDS_IN_MEMORY,
+    default_indices,
+    find_sources,
+)
 from ...geophysics.filters.wavenumber import require_transform_memory
 from ...layers.quantities import ANOMALY_FOR_DEPTHS
 from ..framework import groups
 from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
 from ..framework.number_lists import read_numbers
 from ..framework.run import Run
-from .solutions import INDEX_TABLE, write_solutions
+from .solutions import INDEX_TABLE, MARKER, add_tolerance, write_solutions
 
-GRAVITY_INDICES = [-1.0, 0.0, 1.0, 2.0]
-USUAL_INDICES = [0.0, 1.0, 2.0, 3.0]
+FEW_SOURCES = 50  # fewer get the larger marker
+LARGE_MARKER = 3.6  # mm
 
 
 class EulerSources(Algorithm):
@@ -46,37 +52,25 @@ class EulerSources(Algorithm):
             self.THRESHOLD,
             "Weakest peak (% of the strongest)",
             "Peaks within the noise are never used.",
-            1,
+            DEFAULT_THRESHOLD,
             least=0,
             most=100,
         )
-        self.addNumber(
-            self.TOLERANCE, "Depth tolerance (% of depth)", "The largest standard error accepted.", 15, least=0
-        )
+        add_tolerance(self, self.TOLERANCE, DEFAULT_TOLERANCE)
         self.addLayerOutput(self.OUTPUT, "Euler sources", "Coloured by depth; the larger, the better determined.")
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            require_transform_memory(run.raster_source().frame.shape, None, results=8)
+            require_transform_memory(run.raster_source().frame.shape, None, GRIDS_IN_MEMORY)
             raster = run.raster()
-            sources, fitted, error, tried = find_sources(
+            sources = find_sources(
                 raster.grid,
-                read_numbers(run, self.INDICES)
-                or (GRAVITY_INDICES if raster.quantity.unit == "mGal" else USUAL_INDICES),
-                run.number(self.THRESHOLD) / 100,
-                run.number(self.TOLERANCE) / 100,
-                run.progress.part(0.1, 0.85),
+                indices=read_numbers(run, self.INDICES) or default_indices(raster.quantity.unit),
+                threshold=run.number(self.THRESHOLD),
+                tolerance=run.number(self.TOLERANCE),
+                journal=run,
+                progress=run.progress.part(0.1, 0.85),
             )
-            run.log(f"{tried:,} peaks of the analytic signal gave {len(sources):,} sources.")
-            if not len(sources):
-                run.warn("No source was found. Raise the tolerance, or allow other indices.")
-            write_solutions(
-                run,
-                self.OUTPUT,
-                sources,
-                raster,
-                "Euler sources",
-                {"si_fit": fitted, "si_err": error},
-                size=3.6 if len(sources) < 50 else 2.2,
-            )
+            size = LARGE_MARKER if len(sources) < FEW_SOURCES else MARKER
+            write_solutions(run, self.OUTPUT, sources, raster, "Euler sources", size)
         return run.results

@@ -1,16 +1,17 @@
-"""What the Euler algorithms share: the table of indices, and the layer of solutions."""
+"""What the Euler algorithms share: the table of indices, the tolerance and the layer of solutions."""
 
 from __future__ import annotations
 
-from ...formats.tables.table import Columns
-from ...geophysics.depth.euler import Solutions
+from ...geophysics.depth.solutions import Solutions
 from ...layers.provenance import Quantity
 from ...layers.raster import Raster
 from ...layers.vector_writer import Points
 from ...presentation.vector_style import depth_points
+from ..framework.algorithm import Algorithm
 from ..framework.outputs import Look, write_layer
 from ..framework.run import Run
 
+MARKER = 2.2  # mm
 INDEX_TABLE = """
 
     <table border="1" cellspacing="0" cellpadding="3">
@@ -22,23 +23,15 @@ INDEX_TABLE = """
     </table>"""
 
 
+def add_tolerance(algorithm: Algorithm, name: str, default: float) -> None:
+    algorithm.addNumber(
+        name, "Depth tolerance (% of depth)", "The largest standard error accepted.", default, least=0
+    )
+
+
 def write_solutions(
-    run: Run,
-    name: str,
-    solutions: Solutions,
-    raster: Raster,
-    title: str,
-    more: Columns | None = None,
-    size: float = 2.2,
+    run: Run, name: str, solutions: Solutions, raster: Raster, title: str, size: float = MARKER
 ) -> None:
-    columns = {
-        "depth": solutions.depth,
-        "depth_err": solutions.depth_error,
-        "xy_err": solutions.position_error,
-        "base": solutions.base,
-        "si": solutions.index,
-        **(more or {}),
-    }
     fields = {
         "depth": Quantity("Depth", "m"),
         "depth_err": Quantity("Standard error of depth", "m"),
@@ -47,4 +40,4 @@ def write_solutions(
     }
     look = Look(Quantity(title, "m"), depth_points(solutions.depth, solutions.depth_error, size), fields)
     points = Points(*raster.frame.to_map(solutions.east, solutions.north))
-    write_layer(run, name, columns, points, raster.frame.crs, look)
+    write_layer(run, name, solutions.columns(), points, raster.frame.crs, look)

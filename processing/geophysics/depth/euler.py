@@ -2,25 +2,37 @@
 
 In each window, (x − x₀) Tx + (y − y₀) Ty + (z − z₀) Tz = A − N T is solved for the source and for A. With z
 down and the grid at z = 0, z₀ is the depth. A is N times the base level; for N = 0 it is Reid's offset, so
-one system serves every index. The normal equations of all windows come from running sums.
+one system serves every index.
 """
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..basics.errors import InputError
 from ..basics.grid import Array, Grid
 from ..basics.machine import chunks, parallel_map
+from ..basics.messages import Journal
 from ..basics.progress import SILENT, Progress
 from ..filters.derivatives import DOWN, EAST, NORTH
 from ..filters.wavenumber import Spectrum
+from .solutions import Solutions, joined
+from .window_fits import WindowFits, fit_windows
 
-TILE = (96, 256)  # windows; small enough to stay in cache and to keep coordinates small
+DEFAULT_INDEX = 1
+DEFAULT_WINDOW = 11  # cells
+DEFAULT_TOLERANCE = 15  # % of depth
+GRIDS_IN_MEMORY = 16
+# Windows in a tile: few enough to stay in cache and to keep coordinates small.
+TILE_ROWS = 96
+TILE_COLUMNS = 256
+LEAST_DETERMINANT = 1e-14  # of the trace cubed: a system below this counts as singular
 
 BLANK = "touch NoData"
 SINGULAR = "have no unique solution"
@@ -31,44 +43,43 @@ RULES = (BLANK, SINGULAR, DEPTH_RANGE, DEPTH_ERROR, DISTANCE)
 
 
 @dataclass(frozen=True)
-class Solutions:
-    """Source positions on the grid and depths below it, with standard errors, in metres."""
-
-    east: Array
-    north: Array
-    depth: Array
-    depth_error: Array
-    position_error: Array
-    base: Array  # NaN for index 0, at which the base level drops out of the equation
-    index: Array
-
-    def __len__(self) -> int:
-        return len(self.depth)
-
-    @classmethod
-    def joined(cls, parts: Sequence[Solutions]) -> Solutions:
-        return cls(*(np.concatenate([[], *(getattr(p, f.name) for p in parts)]) for f in fields(cls)))
-
-
-@dataclass(frozen=True)
 class Acceptance:
-    """The rules that a solution must pass. By default the source must lie under its window."""
+    """The rules that a solution must pass. Limits are in metres, and one that is None or 0 is not set."""
 
-    tolerance: float = 15.0  # standard error of depth, % of depth
-    min_depth: float = 0.0
-    max_depth: float = np.inf
-    max_distance: float | None = None  # from the window's centre
+    tolerance: float = DEFAULT_TOLERANCE  # standard error of depth, % of depth
+    min_depth: float | None = None
+    max_depth: float | None = None
+    max_distance: float | None = None  # from the window's centre; if not set, the source must lie under the window
+
+    def __post_init__(self) -> None:
+        if self.min_depth and self.max_depth and self.min_depth >= self.max_depth:
+            raise InputError("The least depth must be smaller than the greatest depth.")
+
+    def allows_depth(self, depth: Array) -> Array:
+        return (depth > 0) & (depth >= (self.min_depth or 0.0)) & (depth <= (self.max_depth or math.inf))
+
+    def allows_offset(self, east: Array, north: Array, width: float, height: float) -> Array:
+        """Whether a source may lie so far from the centre of a window of this size."""
+        if self.max_distance:
+            return east**2 + north**2 <= self.max_distance**2
+        return (np.abs(east) <= width / 2) & (np.abs(north) <= height / 2)
+
+
+class Outcome(NamedTuple):
+    accepted: Solutions
+    rejected: Counter[str]  # how many windows fell to each of ``RULES``, which apply in order
 
 
 def euler_deconvolution(
     grid: Grid,
     index: float,
-    window: int = 11,
-    acceptance: Acceptance = Acceptance(),
+    window: int,
+    acceptance: Acceptance,
+    journal: Journal,
     on_vertical_gradient: bool = False,
     progress: Progress = SILENT,
-) -> tuple[Solutions, Counter[str]]:
-    """The accepted solutions, and how many windows fell to each of ``RULES``, which apply in order.
+) -> Solutions:
+    """The accepted solutions of all windows of ``window`` × ``window`` cells. The journal counts the others.
 
     ``index`` is that of the field, also when the work is on its vertical gradient, whose own is one higher.
     """
@@ -76,13 +87,18 @@ def euler_deconvolution(
     spectrum = Spectrum(grid, progress=progress.part(0, 0.2))
     axes = [DOWN.then(axis) if on_vertical_gradient else axis for axis in (EAST, NORTH, DOWN)]
     gradient = [spectrum.apply(axis, progress.part(0.2, 0.4).step(i, 3)) for i, axis in enumerate(axes)]
+    own_index = index
     if on_vertical_gradient:
         grid = grid.with_values(spectrum.apply(DOWN))
+        own_index = index + 1
     del spectrum
-    found, rejected = solve_windows(
-        grid, gradient, index + on_vertical_gradient, window, acceptance, progress.part(0.4, 1)
-    )
-    return replace(found, index=np.full(len(found), float(index))), rejected
+    found, rejected = solve_windows(grid, gradient, own_index, window, acceptance, progress.part(0.4, 1))
+    journal.log(f"Accepted {len(found):,} of {len(found) + sum(rejected.values()):,} windows.")
+    for rule in RULES:
+        journal.log(f"Rejected {rejected[rule]:,} that {rule}.")
+    if not len(found):
+        journal.warn("No solution passed. Try a larger window or tolerance, or another structural index.")
+    return replace(found, index=np.full(len(found), float(index)))
 
 
 def _check_window(grid: Grid, window: int) -> None:
@@ -100,101 +116,75 @@ def solve_windows(
     window: int,
     acceptance: Acceptance = Acceptance(),
     progress: Progress = SILENT,
-) -> tuple[Solutions, Counter[str]]:
-    """Euler deconvolution given the east, north and downward derivatives."""
-    rows, columns = (cells - window + 1 for cells in grid.shape)
-    tiles = [(r, c) for r in chunks(rows, max(TILE[0], window)) for c in chunks(columns, TILE[1])]
+) -> Outcome:
+    """Euler deconvolution given the east, north and downward derivatives, per metre."""
+    row_blocks = chunks(grid.shape[0] - window + 1, max(TILE_ROWS, window))
+    column_blocks = chunks(grid.shape[1] - window + 1, TILE_COLUMNS)
+    tiles = [
+        (slice(rows.start, rows.stop + window - 1), slice(columns.start, columns.stop + window - 1))
+        for rows in row_blocks
+        for columns in column_blocks
+    ]
 
-    def solve(tile: tuple[slice, slice]) -> tuple[Solutions, Counter[str]]:
+    def solve(cells: tuple[slice, slice]) -> Outcome:
         with np.errstate(all="ignore"):
-            return _solve_tile(grid, gradient, tile, index, window, acceptance)
+            return _solve_tile(grid, gradient, cells, index, window, acceptance)
 
-    results = parallel_map(solve, tiles, progress)
-    return Solutions.joined([part for part, _ in results]), sum((count for _, count in results), Counter())
-
-
-def window_sums(values: Array, window: int) -> Array:
-    """The sum over every whole square window.
-
-    Runs double in length and are then combined, so nothing is ever subtracted: differences of a cumulative
-    sum would lose a quiet window's digits to a strong anomaly elsewhere in its row.
-    """
-    for _ in range(2):
-        count, runs, length, covered = len(values) - window + 1, values, 1, 0
-        total = None
-        while covered < window:
-            if window & length:
-                piece = runs[covered : covered + count]
-                total = piece if total is None else total + piece
-                covered += length
-            if covered < window:
-                runs, length = runs[:-length] + runs[length:], 2 * length
-        values = np.transpose(values if total is None else total)
-    return values
+    outcomes = parallel_map(solve, tiles, progress)
+    accepted = joined([outcome.accepted for outcome in outcomes])
+    return Outcome(accepted, sum((outcome.rejected for outcome in outcomes), Counter()))
 
 
 def _solve_tile(
     grid: Grid,
     gradient: Sequence[Array],
-    tile: tuple[slice, slice],
+    cells: tuple[slice, slice],
     index: float,
     window: int,
     acceptance: Acceptance,
-) -> tuple[Solutions, Counter[str]]:
-    cells = tuple(slice(part.start, part.stop + window - 1) for part in tile)
+) -> Outcome:
     field = grid.values[cells].astype(float)
-    known = np.isfinite(field)
-    level = field[known].mean() if known.any() else 0.0
+    known = field[np.isfinite(field)]
+    level = known.mean() if known.size else 0.0
     east, north = grid.east[cells[1]], grid.north[cells[0], None]
-    origin = east.mean(), north.mean()
-    east, north = east - origin[0], north - origin[1]
-    tx, ty, tz = (part[cells].astype(float) for part in gradient)
-    terms = (tx, ty, tz, east * tx + north * ty + index * (field - level))
+    x, y = east - east.mean(), north - north.mean()
+    tx, ty, tz = [part[cells].astype(float) for part in gradient]
+    fits = fit_windows(tx, ty, tz, x * tx + y * ty + index * (field - level), window)
 
-    # Subtracting each window's means eliminates A and leaves a symmetric 3 × 3 system.
-    count = window * window
-    sums = [window_sums(term, window) for term in terms]
-    means = [total / count for total in sums]
-    (xx, xy, xz, xr), (yy, yz, yr), (zz, zr), (rr,) = (
-        [window_sums(terms[i] * terms[j], window) - sums[i] * means[j] for j in range(i, 4)] for i in range(4)
-    )
-    cxx, cxy, cxz = yy * zz - yz * yz, xz * yz - xy * zz, xy * yz - xz * yy
-    cyy, cyz, czz = xx * zz - xz * xz, xy * xz - xx * yz, xx * yy - xy * xy
-    determinant = xx * cxx + xy * cxy + xz * cxz
-    x = (cxx * xr + cxy * yr + cxz * zr) / determinant
-    y = (cxy * xr + cyy * yr + cyz * zr) / determinant
-    depth = (cxz * xr + cyz * yr + czz * zr) / determinant
-    variance = np.maximum(rr - x * xr - y * yr - depth * zr, 0) / ((count - 4) * determinant)
-    depth_error = np.sqrt(variance * czz)
-
+    rows, columns = fits.z.shape
     half = (window - 1) / 2
-    off_east = x - (east[: x.shape[1]] + half * grid.dx)
-    off_north = y - (north[: x.shape[0]] + half * grid.dy)
-    if acceptance.max_distance is None:
-        near = (np.abs(off_east) <= window * grid.dx / 2) & (np.abs(off_north) <= window * grid.dy / 2)
-    else:
-        near = off_east**2 + off_north**2 <= acceptance.max_distance**2
-    # Over a plane the gradient varies only by the rounding of the stored values.
-    spread = xx + yy + zz
-    rounding = np.finfo(np.result_type(grid.values.dtype, np.float32)).eps * np.abs(field[known]).max(initial=0)
+    off_east = fits.x - (x[:columns] + half * grid.dx)
+    off_north = fits.y - (y[:rows] + half * grid.dy)
+    depth_error = np.sqrt(fits.variance_scale * fits.czz)
     passes = {
-        BLANK: np.isfinite(sums[3]),
-        SINGULAR: (determinant > 1e-14 * spread**3) & (spread > count * (rounding / min(grid.dx, grid.dy)) ** 2),
-        DEPTH_RANGE: (depth > 0) & (depth >= acceptance.min_depth) & (depth <= acceptance.max_depth),
-        DEPTH_ERROR: depth_error <= acceptance.tolerance / 100 * depth,
-        DISTANCE: near,
+        BLANK: np.isfinite(fits.mean_right),
+        SINGULAR: _is_unique(fits, grid, np.abs(known).max(initial=0), window),
+        DEPTH_RANGE: acceptance.allows_depth(fits.z),
+        DEPTH_ERROR: depth_error <= acceptance.tolerance / 100 * fits.z,
+        DISTANCE: acceptance.allows_offset(off_east, off_north, window * grid.dx, window * grid.dy),
     }
-    keep, remaining = np.ones(x.shape, bool), x.size
+    keep = np.ones((rows, columns), bool)
+    remaining = keep.size
     rejected: Counter[str] = Counter()
     for rule in RULES:
         keep &= passes[rule]
         rejected[rule] = remaining - int(np.count_nonzero(keep))
         remaining -= rejected[rule]
 
-    x, y, depth = x[keep], y[keep], depth[keep]
-    offset = means[3][keep] - x * means[0][keep] - y * means[1][keep] - depth * means[2][keep]
-    base = level + offset / index if index else np.full_like(offset, np.nan)
-    position_error = np.sqrt(variance[keep] * (cxx[keep] + cyy[keep]))
-    return Solutions(
-        x + origin[0], y + origin[1], depth, depth_error[keep], position_error, base, np.full_like(x, index)
-    ), rejected
+    accepted = Solutions(
+        east=fits.x[keep] + east.mean(),
+        north=fits.y[keep] + north.mean(),
+        depth=fits.z[keep],
+        depth_error=depth_error[keep],
+        position_error=np.sqrt(fits.variance_scale[keep] * (fits.cxx[keep] + fits.cyy[keep])),
+        base=level + fits.constant(keep) / index if index else np.full(remaining, np.nan),
+        index=np.full(remaining, float(index)),
+    )
+    return Outcome(accepted, rejected)
+
+
+def _is_unique(fits: WindowFits, grid: Grid, largest_value: float, window: int) -> Array:
+    # Over a plane the gradient varies only by the rounding of the stored values.
+    rounding = np.finfo(np.result_type(grid.values.dtype, np.float32)).eps * largest_value
+    varies = fits.trace > window * window * (rounding / min(grid.dx, grid.dy)) ** 2
+    return (fits.determinant > LEAST_DETERMINANT * fits.trace**3) & varies

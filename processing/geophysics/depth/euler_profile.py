@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,69 +12,189 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..basics.errors import InputError
 from ..basics.grid import Array
 from ..basics.lazy import fft, interpolate
+from ..basics.messages import Journal, Warn
+from ..basics.progress import SILENT, Progress
+from ..basics.rounding import roundest_between, significant
 from ..basics.tracks import Profile
 from ..filters.wavenumber import pad_rows
 
+DEFAULT_INDICES = (0, 1, 2)
+DEFAULT_WINDOWS = (7, 11, 19)  # samples
+DEFAULT_TOLERANCE = 10  # % of depth
 MIN_SAMPLES = 8
+UNKNOWNS = 3  # distance, depth and base level
+END_SAMPLES = 3  # at each end, whose slope is taken as regional
+ZERO_LENGTHS = 6  # profiles' lengths of zeros, which keep the transform's periodic copies apart
+ROUNDING = 1e-7  # of the largest value: gradients that vary by less than this for each step are flat
+
+
+@dataclass(frozen=True)
+class Search:
+    """Every index is tried in windows of every length."""
+
+    indices: Sequence[float] = DEFAULT_INDICES
+    windows: Sequence[int] = DEFAULT_WINDOWS  # samples
+    tolerance: float = DEFAULT_TOLERANCE  # standard error of depth, % of depth
+
+    def __post_init__(self) -> None:
+        if min(self.windows) <= UNKNOWNS:
+            raise InputError(f"A window needs at least {UNKNOWNS + 1} samples.")
 
 
 @dataclass(frozen=True)
 class ProfileSolutions:
+    """Metres along the line and below it."""
+
     distance: Array
     depth: Array
     depth_error: Array
     index: Array
     window: Array  # metres
 
+    def __len__(self) -> int:
+        return len(self.depth)
+
+    def columns(self) -> dict[str, Array]:
+        return {
+            "distance": self.distance,
+            "depth": self.depth,
+            "depth_err": self.depth_error,
+            "si": self.index,
+            "window": self.window,
+        }
+
+
+class Gradients(NamedTuple):
+    """Per metre. The downward one is positive over a dense body."""
+
+    along: Array
+    down: Array
+
+
+def joined(parts: Sequence[ProfileSolutions]) -> ProfileSolutions:
+    """The solutions of any number of parts, in their order."""
+    columns = {}
+    for field in fields(ProfileSolutions):
+        arrays = [getattr(part, field.name) for part in parts]
+        columns[field.name] = np.concatenate([np.empty(0), *arrays])
+    return ProfileSolutions(**columns)
+
+
+def default_corridor(length: float) -> float:
+    """Metres to each side of a line: a tenth of its length."""
+    return significant(length / 10)
+
+
+def default_spacing(cell: float) -> float:
+    """A round number of metres within 2 % of the data's own spacing."""
+    return roundest_between(0.98 * cell, 1.02 * cell)
+
+
+def stations_in_corridor(along: Array, offset: Array, corridor: float, line: int) -> Array:
+    """The indices of the stations within ``corridor`` metres of the line numbered ``line``, in order along it."""
+    near = np.flatnonzero(np.abs(offset) <= corridor)
+    near = near[np.argsort(along[near])]
+    if len(np.unique(along[near])) < MIN_SAMPLES:
+        raise InputError(f"Fewer than {MIN_SAMPLES} stations lie along line {line}. Widen the corridor.")
+    return near
+
+
+def mean_spacing(distance: Array) -> float:
+    return float(np.ptp(distance) / (len(distance) - 1))
+
+
+def bridge_gaps(sampled: Profile, spacing: float, line: int, warn: Warn) -> Profile:
+    """A grid's values along the line numbered ``line``, without its blanks."""
+    if np.isnan(sampled.values).any():
+        warn(f"Line {line} crosses NoData, which is cut from its ends and bridged within.")
+    return evenly_spaced(sampled, spacing)
+
 
 def evenly_spaced(profile: Profile, spacing: float) -> Profile:
-    """Average the values that are closer than ``spacing``, and interpolate them by a spline that cannot ring."""
+    """Average the values closer than ``spacing`` metres, and interpolate them by a spline that cannot ring."""
     known = np.isfinite(profile.values)
     distance, values = profile.distance[known], profile.values[known]
-    group = np.unique(np.rint((distance - distance[:1]) / spacing), return_inverse=True)[1]
-    if group.max(initial=0) + 1 < MIN_SAMPLES:
+    nearest_sample = np.rint((distance - distance[:1]) / spacing)
+    _, group, count = np.unique(nearest_sample, return_inverse=True, return_counts=True)
+    if len(count) < MIN_SAMPLES:
         raise InputError(
             f"The line meets fewer than {MIN_SAMPLES} values. Draw it over the data, or widen the corridor."
         )
-    distance, values = (np.bincount(group, part) / np.bincount(group) for part in (distance, values))
+    distance = np.bincount(group, distance) / count
+    values = np.bincount(group, values) / count
+    spline = interpolate.Akima1DInterpolator(distance, values)
+    # Rounding must neither lose the last sample nor put it beyond the spline's end.
     even = np.arange(distance[0], distance[-1] + 1e-6 * spacing, spacing)
-    return Profile(even, interpolate.Akima1DInterpolator(distance, values)(np.minimum(even, distance[-1])))
+    return Profile(even, spline(np.minimum(even, distance[-1])))
 
 
-def profile_gradients(profile: Profile) -> tuple[Array, Array]:
-    """The derivatives along the line and downward, which in two dimensions are a Hilbert pair."""
+def profile_gradients(profile: Profile) -> Gradients:
+    """The derivatives of an evenly spaced profile, which in two dimensions are a Hilbert pair."""
     count = len(profile.values)
     # The slope dies away at both ends even where the field steps, so it is the one to transform.
     slope = interpolate.CubicSpline(profile.distance, profile.values)(profile.distance, 1)
+    regional = (slope[:END_SAMPLES].mean() + slope[-END_SAMPLES:].mean()) / 2
     padded = np.zeros((1, 2 * count))
-    padded[0, :count] = slope - (slope[:3].mean() + slope[-3:].mean()) / 2
+    padded[0, :count] = slope - regional
     pad_rows(padded, count)
-    widened = np.insert(padded[0], count + count // 2, np.zeros(6 * count))
-    return slope, fft.irfft(-1j * fft.rfft(widened), len(widened))[:count]
+    widened = np.insert(padded[0], count + count // 2, np.zeros(ZERO_LENGTHS * count))
+    down = fft.irfft(-1j * fft.rfft(widened), len(widened))
+    return Gradients(slope, down[:count])
 
 
-def euler_along(
-    profile: Profile, indices: Sequence[float], windows: Sequence[int], tolerance: float
+def euler_profiles(
+    profiles: Sequence[Profile], search: Search, journal: Journal, progress: Progress = SILENT
+) -> list[ProfileSolutions]:
+    """For each evenly spaced profile, the solutions that lie under their windows and within the tolerance."""
+    found = []
+    for done, profile in enumerate(profiles):
+        progress(done / len(profiles))
+        gradients = profile_gradients(profile)
+        windows = [window for window in search.windows if window <= len(profile.values)]
+        parts = [
+            _solve_windows(profile, gradients, index, window, search.tolerance)
+            for window in windows
+            for index in search.indices
+        ]
+        found.append(joined(parts))
+    passed = sum(len(solutions) for solutions in found)
+    say = journal.log if passed else journal.warn
+    say(f"{passed:,} solutions passed.")
+    return found
+
+
+def _solve_windows(
+    profile: Profile, gradients: Gradients, index: float, window: int, tolerance: float
 ) -> ProfileSolutions:
-    """The solutions under their windows whose depth error is at most ``tolerance`` times the depth."""
-    along, down = profile_gradients(profile)
-    step, parts = profile.distance[1] - profile.distance[0], [np.empty((5, 0))]
-    for window in (each for each in windows if each <= len(along)):
-        tx, tz, field, x = (
-            sliding_window_view(v, window) for v in (along, down, profile.values, profile.distance)
-        )
-        centre = x.mean(axis=1)
-        for index in indices:
-            terms = np.stack([tx, tz, (x - centre[:, None]) * tx + index * field])
-            terms -= terms.mean(axis=2, keepdims=True)
-            (xx, xz, xr), (_, zz, zr), (_, _, rr) = np.einsum("iwn,jwn->ijw", terms, terms)
-            with np.errstate(all="ignore"):
-                determinant = xx * zz - xz * xz
-                shift, depth = (zz * xr - xz * zr) / determinant, (xx * zr - xz * xr) / determinant
-                error = np.sqrt(np.maximum(rr - shift * xr - depth * zr, 0) / (window - 3) * xx / determinant)
-                keep = (depth > 0) & (error <= tolerance * depth) & (np.abs(shift) <= window * step / 2)
-            keep &= xx + zz > window * (1e-7 * np.abs(profile.values).max() / step) ** 2
-            parts.append(
-                np.array(np.broadcast_arrays(centre + shift, depth, error, index, window * step))[:, keep]
-            )
-    return ProfileSolutions(*np.concatenate(parts, axis=1))
+    """Solve shift Tx + depth Tz + A = (x − centre) Tx + N T in every window."""
+    x = sliding_window_view(profile.distance, window)
+    field = sliding_window_view(profile.values, window)
+    tx = sliding_window_view(gradients.along, window)
+    tz = sliding_window_view(gradients.down, window)
+    centre = x.mean(axis=1)
+    terms = np.stack([tx, tz, (x - centre[:, None]) * tx + index * field])
+    # Subtracting each window's means eliminates A.
+    terms -= terms.mean(axis=2, keepdims=True)
+    products = np.einsum("iwn,jwn->ijw", terms, terms)
+    xx, xz, xr = products[0]
+    _, zz, zr = products[1]
+    rr = products[2, 2]
+
+    step = profile.distance[1] - profile.distance[0]
+    length = window * step
+    with np.errstate(all="ignore"):
+        determinant = xx * zz - xz * xz
+        shift = (zz * xr - xz * zr) / determinant
+        depth = (xx * zr - xz * xr) / determinant
+        misfit = np.maximum(rr - shift * xr - depth * zr, 0)
+        error = np.sqrt(misfit / (window - UNKNOWNS) * xx / determinant)
+        keep = (depth > 0) & (error <= tolerance / 100 * depth) & (np.abs(shift) <= length / 2)
+    keep &= xx + zz > window * (ROUNDING * np.abs(profile.values).max() / step) ** 2
+    count = np.count_nonzero(keep)
+    return ProfileSolutions(
+        distance=centre[keep] + shift[keep],
+        depth=depth[keep],
+        depth_error=error[keep],
+        index=np.full(count, float(index)),
+        window=np.full(count, length),
+    )

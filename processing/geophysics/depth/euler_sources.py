@@ -1,39 +1,57 @@
 """One Euler solution for each source, with its structural index.
 
-Sources are found as peaks of the analytic signal, high enough above the ground for noise to have faded. Around
-each, Euler's equation is averaged under smooth weights as wide as the anomaly allows. Any weighted sum of the
-equations still holds exactly, whereas the noise in the derivatives, which makes plain Euler depths too
-shallow, averages away. A linear background takes up the neighbours' fields.
+Sources are found as peaks of the analytic signal. Around each, Euler's equation is averaged under smooth weights
+as wide as the anomaly allows. Any weighted sum of the equations still holds exactly, whereas the noise in the
+derivatives, which makes plain Euler depths too shallow, averages away. A linear background takes up the
+neighbours' fields.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
 
 from ..basics.grid import Array, Grid, sample_bilinear
-from ..basics.lazy import ndimage
+from ..basics.messages import Journal
 from ..basics.progress import SILENT, Progress
-from ..filters.derivatives import DOWN, EAST, NORTH, upward_continuation
-from ..filters.spectra import noise_power, radial_power
+from ..filters.derivatives import DOWN, EAST, NORTH
 from ..filters.wavenumber import Spectrum
-from .euler import Solutions
+from .signal_peaks import Peak, cells_around, find_peaks
+from .solutions import Solutions
 
-NOISE_SHARE = 0.01  # of the strongest peak, to which continuation brings the noise
-DETECTION = 5.0  # times the analytic signal's noise
-SADDLE = 0.88  # two peaks are one source unless the signal between them falls below this share of the lower
+# From a contact to a sphere.
+GRAVITY_INDICES = (-1, 0, 1, 2)
+USUAL_INDICES = (0, 1, 2, 3)
+DEFAULT_THRESHOLD = 1  # % of the strongest peak
+DEFAULT_TOLERANCE = 15  # % of depth
+GRIDS_IN_MEMORY = 8
+
 WINDOW_WIDTHS = (2.2, 1.5, 1.0)  # half the window, in half-widths of the peak; the best fit is kept
+LEAST_HALF_CELLS = 4  # half the smallest window
+MARGIN = 1.3  # cells are read this many half-windows out, for the tails of the outer weights
 WEIGHTS_ACROSS = 9
-EDGE_CELLS = 3
+WEIGHT_WIDTH = 0.65  # a weight's standard deviation, over the distance to the next
+OVERLAP = 3  # the weights overlap, so that only about one equation in so many is independent
+CENTRAL_DOUBT = 0.3  # an equation is divided by this plus its squared distance, in half-windows
+ELONGATED = 0.05  # the squared gradient along a source over that across it, below which it counts as a dike
+PULL = 0.02  # of the squared gradient across a dike: how hard the position along it is drawn to the peak
+RANK_CUTOFF = 1e-13  # of the largest singular value
+INDEX_SLACK = 0.75  # the fitted index may be this far from an allowed one,
+MAX_INDEX_ERROR = 0.5  # and farther by its own error, up to this
 
 
 @dataclass(frozen=True)
-class _Peak:
-    row: int
-    column: int
-    radius: float  # metres to half its height
+class Sources(Solutions):
+    """Each is solved with the allowed index that is nearest to the fitted one."""
+
+    fitted_index: Array
+    index_error: Array
+
+    def columns(self) -> dict[str, Array]:
+        return {**super().columns(), "si_fit": self.fitted_index, "si_err": self.index_error}
 
 
 @dataclass(frozen=True)
@@ -49,172 +67,146 @@ class _Source:
     index_error: float
 
 
-def find_sources(
-    grid: Grid, indices: Sequence[float], threshold: float, tolerance: float, progress: Progress = SILENT
-) -> tuple[Solutions, Array, Array, int]:
-    """The sources, their unrounded indices with errors, and the number of peaks tried.
+class _Equations(NamedTuple):
+    """The unknowns are the source's x, y and z, the background's level and two slopes, and the index."""
 
-    ``threshold`` is the weakest peak as a share of the strongest, and ``tolerance`` the largest error as a share
-    of depth.
+    design: Array
+    target: Array
+
+
+class _Fit(NamedTuple):
+    values: Array
+    errors: Array
+
+
+def default_indices(unit: str) -> Sequence[float]:
+    """The structural indices of simple shapes, for a grid in this unit."""
+    return GRAVITY_INDICES if unit == "mGal" else USUAL_INDICES
+
+
+def find_sources(
+    grid: Grid,
+    indices: Sequence[float],
+    threshold: float,
+    tolerance: float,
+    journal: Journal,
+    progress: Progress = SILENT,
+) -> Sources:
+    """The sources, the best determined first, with depths in metres below the grid.
+
+    ``threshold`` is the weakest peak in % of the strongest, and ``tolerance`` the largest error in % of depth.
     """
     spectrum = Spectrum(grid, progress=progress.part(0, 0.1))
-    peaks = _find_peaks(spectrum, threshold, progress.part(0.1, 0.6))
+    peaks = find_peaks(spectrum, threshold / 100, progress.part(0.1, 0.6))
     gradient = [spectrum.apply(axis, progress.part(0.6, 0.7)) for axis in (EAST, NORTH, DOWN)]
     found = []
     for done, peak in enumerate(peaks):
         progress(0.7 + 0.3 * done / len(peaks))
-        trials = filter(None, (_solve(grid, gradient, peak, widths, indices) for widths in WINDOW_WIDTHS))
-        source = min(trials, key=lambda each: each.depth_error / each.depth, default=None)
-        if source and source.depth_error <= tolerance * source.depth:
-            found.append(source)
-    kept = np.empty((0, 9))
-    for source in sorted(found, key=lambda each: each.depth_error / each.depth):
-        apart = np.hypot(kept[:, 0] - source.east, kept[:, 1] - source.north)
-        if (apart > np.minimum(kept[:, 2], source.depth)).all():
-            kept = np.vstack([kept, list(vars(source).values())])
-    return Solutions(*kept.T[:7]), kept[:, 7], kept[:, 8], len(peaks)
+        trials = [_solve(grid, gradient, peak, widths, indices) for widths in WINDOW_WIDTHS]
+        solved = [trial for trial in trials if trial is not None]
+        best = min(solved, key=_relative_error, default=None)
+        if best is not None and best.depth_error <= tolerance / 100 * best.depth:
+            found.append(best)
+    kept = _distinct(found)
+    journal.log(f"{len(peaks):,} peaks of the analytic signal gave {len(kept):,} sources.")
+    if not kept:
+        journal.warn("No source was found. Raise the tolerance, or allow other indices.")
+    names = [field.name for field in fields(Sources)]
+    return Sources(**{name: np.array([getattr(source, name) for source in kept], float) for name in names})
 
 
-def _find_peaks(spectrum: Spectrum, threshold: float, progress: Progress) -> list[_Peak]:
-    grid, noise = spectrum.grid, noise_power(radial_power(spectrum))
-    cell = max(grid.dx, grid.dy)
-    k = np.linspace(0, 1.13 * np.pi / np.sqrt(grid.dx * grid.dy), 500)  # a disc as large as the spectrum's square
-    interior = ndimage.minimum_filter(~spectrum.blank, 2 * EDGE_CELLS + 1, mode="constant")
-
-    def signal_at(height: float, step: Progress) -> tuple[Array, float]:
-        lifted = upward_continuation(height)
-        signal = np.sqrt(sum(spectrum.apply(lifted.then(axis), step) ** 2 for axis in (EAST, NORTH, DOWN)))
-        return np.where(interior, signal, 0), noise_at(height)
-
-    def noise_at(height: float) -> float:
-        return float(np.sqrt(noise / np.pi * np.sum(k**3 * np.exp(-2 * k * height)) * k[1]))
-
-    height = cell / 2
-    signal, rms = signal_at(height, progress.part(0, 0.2))
-    while rms > NOISE_SHARE * signal.max() and height < cell * min(grid.shape) / 40:
-        height *= 1.5
-        signal, rms = signal_at(height, progress.part(0.2, 0.4))
-    peaks = _peaks_of(grid, signal, max(DETECTION * rms, threshold * signal.max()), rms, progress.part(0.4, 0.7))
-    # A deep source may stand out only from higher up.
-    higher, rms = signal_at(3 * height, progress.part(0.7, 0.8))
-    taken = np.array([(peak.column * grid.dx, peak.row * grid.dy) for peak in peaks]).reshape(-1, 2)
-    for peak in _peaks_of(
-        grid, higher, max(DETECTION * rms, threshold * higher.max()), rms, progress.part(0.8, 1)
-    ):
-        if (
-            signal[peak.row, peak.column] < 2 * DETECTION * noise_at(height)
-            and (np.hypot(*(taken - [peak.column * grid.dx, peak.row * grid.dy]).T) > 2 * peak.radius).all()
-        ):
-            peaks.append(peak)
-    return peaks
+def _relative_error(source: _Source) -> float:
+    return source.depth_error / source.depth
 
 
-def _around(grid: Grid, row: int, column: int, reach: float) -> tuple[slice, slice]:
-    rows, columns = (
-        slice(max(centre - int(reach / step), 0), min(centre + int(reach / step) + 1, cells))
-        for centre, step, cells in zip((row, column), (grid.dy, grid.dx), grid.shape)
-    )
-    return rows, columns
-
-
-def _peaks_of(grid: Grid, signal: Array, least: float, noise: float, progress: Progress) -> list[_Peak]:
-    cell = max(grid.dx, grid.dy)
-    rows, columns = np.nonzero((signal == ndimage.maximum_filter(signal, 5)) & (signal > least))
-    claimed, peaks = np.zeros(signal.shape, bool), []
-    for done, number in enumerate(np.argsort(-signal[rows, columns])):
-        progress(done / len(rows))
-        row, column, reach = int(rows[number]), int(columns[number]), 8 * cell
-        top = signal[row, column]
-        while not claimed[row, column]:
-            window = _around(grid, row, column, reach)
-            labels = ndimage.label(signal[window] >= min(SADDLE * top, top - 3 * noise), np.ones((3, 3)))[0]
-            crest = labels == labels[row - window[0].start, column - window[1].start]
-            if signal[window][crest].max() > top:
-                break
-            if crest[[0, -1]].any() or crest[:, [0, -1]].any():
-                reach *= 2
-                continue
-            claimed[window] |= crest
-            # The middle of the crest, which for a long ridge is a better place than its chance summit.
-            cells = np.argwhere(crest & (signal[window] >= top * (1 + SADDLE) / 2))
-            middle = cells[np.argmin(np.hypot(*(cells - cells.mean(axis=0)).T))] + [part.start for part in window]
-            i, j = middle.tolist()
-            peaks.append(_Peak(i, j, _half_width(grid, signal, i, j)))
-    return peaks
-
-
-def _half_width(grid: Grid, signal: Array, row: int, column: int) -> float:
-    """From the distance at which the signal has fallen by a fifth, since a neighbour may keep it above half."""
-    reach = 4 * max(grid.dx, grid.dy)
-    while reach < 2 * max(grid.east[-1], grid.north[-1]):
-        window = _around(grid, row, column, reach)
-        distance = np.hypot(
-            grid.east[window[1]] - grid.east[column], grid.north[window[0], None] - grid.north[row]
-        )
-        nearest = distance[(signal[window] < 0.8 * signal[row, column]) & (signal[window] > 0)].min(initial=np.inf)
-        if nearest <= reach:
-            return 1.9 * float(nearest)
-        reach *= 2
-    return reach / 8
+def _distinct(found: list[_Source]) -> list[_Source]:
+    """Of sources that are closer together than their depth, the best determined."""
+    kept = []
+    places = np.empty((0, 3))
+    for source in sorted(found, key=_relative_error):
+        east, north, depth = places.T
+        apart = np.hypot(east - source.east, north - source.north)
+        if (apart > np.minimum(depth, source.depth)).all():
+            kept.append(source)
+            places = np.vstack([places, [source.east, source.north, source.depth]])
+    return kept
 
 
 def _solve(
-    grid: Grid, gradient: Sequence[Array], peak: _Peak, widths: float, indices: Sequence[float]
+    grid: Grid, gradient: Sequence[Array], peak: Peak, widths: float, indices: Sequence[float]
 ) -> _Source | None:
-    half = max(widths * peak.radius, 4 * max(grid.dx, grid.dy))
-    window = _around(grid, peak.row, peak.column, 1.3 * half)
-    x, y = (
-        (grid.east[window[1]] - grid.east[peak.column]) / half,
-        (grid.north[window[0]] - grid.north[peak.row]) / half,
-    )
-    centres = np.linspace(-1, 1, WEIGHTS_ACROSS)
-    across, down = (
-        np.exp(-(((axis - centres[:, None]) / (0.65 * (centres[1] - centres[0]))) ** 2) / 2) for axis in (x, y)
-    )
+    """Fit the index, then solve again with the nearest allowed one. None if the result is not credible."""
+    half = max(widths * peak.radius, LEAST_HALF_CELLS * max(grid.dx, grid.dy))
     level = float(grid.values[peak.row, peak.column])
-    field = grid.values[window].astype(float) - level
-    tx, ty, tz = (half * part[window].astype(float) for part in gradient)
-    # Distant equations carry more noise, in proportion to their lever, and more of the neighbours' fields.
-    trust = 1 / (0.3 + np.add.outer(centres**2, centres**2))
-    known = np.isfinite(field)
-    terms = [tx, ty, tz, known, known * x, known * y[:, None], -field, x * tx + y[:, None] * ty]
-    *columns, target = ((trust * (down @ np.where(known, term, 0) @ across.T)).ravel() for term in terms)
-    design = np.column_stack(columns)
+    design, target = _averaged_equations(grid, gradient, peak, half, level)
+    free = _least_squares(design, target)
+    fitted_index, index_error = free.values[-1], free.errors[-1]
+    index = min(indices, key=lambda allowed: abs(allowed - fitted_index))
+    if abs(index - fitted_index) > INDEX_SLACK + min(index_error, MAX_INDEX_ERROR):
+        return None
 
-    def least_squares(matrix: Array, values: Array) -> tuple[Array, Array]:
-        normal = matrix.T @ matrix
-        # Along a dike nothing fixes the position, so it is drawn gently to the peak.
-        along = np.linalg.eigh(normal[:2, :2])
-        normal[:2, :2] += (
-            0.02 * along[0][1] * np.outer(along[1][:, 0], along[1][:, 0]) * (along[0][0] < 0.05 * along[0][1])
-        )
-        size = np.sqrt(np.diag(normal)) + 1e-300
-        inverse = np.linalg.pinv(normal / np.outer(size, size), 1e-13) / np.outer(size, size)
-        solution = inverse @ matrix.T @ values
-        # The weights overlap, so that only about a third of the equations are independent.
-        variance = np.sum((values - matrix @ solution) ** 2) / (len(values) / 3 - len(solution))
-        return solution, np.sqrt(variance * np.diag(inverse))
-
-    free, free_error = least_squares(design, target)
-    index = min(indices, key=lambda each: abs(each - free[-1]))
-    solution, error = least_squares(design[:, :-1], target - index * design[:, -1])
-    east, north = grid.east[peak.column] + half * solution[0], grid.north[peak.row] + half * solution[1]
-    on_data = np.isfinite(sample_bilinear(grid.values, np.array(north / grid.dy), np.array(east / grid.dx)))
-    if (
-        abs(index - free[-1]) > 0.75 + min(free_error[-1], 0.5)
-        or solution[2] <= 0
-        or np.abs(solution[:2]).max() > 1
-        or not on_data
-    ):
+    fixed = _least_squares(design[:, :-1], target - index * design[:, -1])
+    x, y, z, offset = fixed.values[:4]
+    x_error, y_error, z_error = fixed.errors[:3]
+    east = grid.east[peak.column] + half * x
+    north = grid.north[peak.row] + half * y
+    value_above = sample_bilinear(grid.values, np.array(north / grid.dy), np.array(east / grid.dx))
+    if z <= 0 or max(abs(x), abs(y)) > 1 or not np.isfinite(value_above):
         return None
     return _Source(
-        east,
-        north,
-        half * solution[2],
-        half * error[2],
-        half * np.hypot(*error[:2]),
-        level + solution[3] / index if index else np.nan,
-        index,
-        free[-1],
-        free_error[-1],
+        east=east,
+        north=north,
+        depth=half * z,
+        depth_error=half * z_error,
+        position_error=half * np.hypot(x_error, y_error),
+        base=level + offset / index if index else np.nan,
+        index=index,
+        fitted_index=fitted_index,
+        index_error=index_error,
     )
+
+
+def _averaged_equations(
+    grid: Grid, gradient: Sequence[Array], peak: Peak, half: float, level: float
+) -> _Equations:
+    """Euler's equation under each Gaussian weight of a square of them. Lengths are half-windows from the peak."""
+    rows, columns = cells_around(grid, peak.row, peak.column, MARGIN * half)
+    x = (grid.east[columns] - grid.east[peak.column]) / half
+    y = (grid.north[rows] - grid.north[peak.row]) / half
+    field = grid.values[rows, columns].astype(float) - level
+    known = np.isfinite(field)
+    tx, ty, tz = [half * part[rows, columns].astype(float) for part in gradient]
+
+    centres = np.linspace(-1, 1, WEIGHTS_ACROSS)
+    east_weights = _gaussians(x, centres)
+    north_weights = _gaussians(y, centres)
+    # Distant equations carry more noise, in proportion to their lever, and more of the neighbours' fields.
+    trust = 1 / (CENTRAL_DOUBT + np.add.outer(centres**2, centres**2))
+
+    def averaged(term: Array) -> Array:
+        return (trust * (north_weights @ np.where(known, term, 0) @ east_weights.T)).ravel()
+
+    background = [known, known * x, known * y[:, None]]
+    design = np.column_stack([averaged(term) for term in (tx, ty, tz, *background, -field)])
+    return _Equations(design, averaged(x * tx + y[:, None] * ty))
+
+
+def _gaussians(positions: Array, centres: Array) -> Array:
+    """A row of weights for each centre."""
+    width = WEIGHT_WIDTH * (centres[1] - centres[0])
+    return np.exp(-(((positions - centres[:, None]) / width) ** 2) / 2)
+
+
+def _least_squares(design: Array, target: Array) -> _Fit:
+    normal = design.T @ design
+    (along, across), directions = np.linalg.eigh(normal[:2, :2])
+    if along < ELONGATED * across:
+        # Along a dike nothing fixes the position, so it is drawn gently to the peak.
+        strike = directions[:, 0]
+        normal[:2, :2] += PULL * across * np.outer(strike, strike)
+    size = np.sqrt(np.diag(normal)) + 1e-300  # a column may be all zeros
+    scale = np.outer(size, size)
+    inverse = np.linalg.pinv(normal / scale, RANK_CUTOFF) / scale
+    solution = inverse @ design.T @ target
+    variance = np.sum((target - design @ solution) ** 2) / (len(target) / OVERLAP - len(solution))
+    return _Fit(solution, np.sqrt(variance * np.diag(inverse)))
