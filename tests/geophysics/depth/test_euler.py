@@ -1,18 +1,10 @@
 import numpy as np
 import pytest
+from gravmag.processing.geophysics.basics.errors import InputError
 from gravmag.processing.geophysics.basics.grid import Grid
 from gravmag.processing.geophysics.depth import euler
-from hypothesis import given
-from hypothesis import strategies as st
-from numpy.lib.stride_tricks import sliding_window_view
 from support import fields
-
-
-@given(st.integers(3, 20), st.integers(0, 9), st.integers(0, 9))
-def test_window_sums_equal_direct_sums(window, more_rows, more_columns):
-    values = np.random.default_rng(window).normal(size=(window + more_rows, window + more_columns))
-    expected = sliding_window_view(values, (window, window)).sum(axis=(2, 3))
-    np.testing.assert_allclose(euler.window_sums(values, window), expected, atol=1e-12)
+from support.scenes import Journal
 
 
 @pytest.mark.parametrize("index", [-1, 0, 0.5, 2])
@@ -36,13 +28,61 @@ def test_a_window_equals_ordinary_least_squares(index):
 def test_index_zero_finds_the_top_of_a_thin_gravity_dike():
     x, y = fields.mesh(200, 200)
     values = fields.prism_gravity(x, y, 0, (-10, 10, -6000, 6000, 400, 40_000), 500)
-    found, _ = euler.euler_deconvolution(Grid(values, 100, 100), 0)
+    found = euler.euler_deconvolution(Grid(values, 100, 100), 0, 11, euler.Acceptance(), Journal())
     assert np.median(found.depth) == pytest.approx(400, rel=0.05)
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_a_plane_has_no_sources(dtype):
     x, y = fields.mesh(60, 60)
-    found, rejected = euler.euler_deconvolution(Grid((50_000 + 0.013 * x - 0.007 * y).astype(dtype), 100, 100), 1)
-    assert len(found) == 0
-    assert sum(rejected.values()) == 50 * 50
+    plane = Grid((50_000 + 0.013 * x - 0.007 * y).astype(dtype), 100, 100)
+    journal = Journal()
+    assert len(euler.euler_deconvolution(plane, 1, 11, euler.Acceptance(), journal)) == 0
+    assert journal.lines[0] == f"Accepted 0 of {50 * 50:,} windows."
+    assert "No solution passed" in journal.warnings[0]
+
+
+def solve_exactly(acceptance, shape=(40, 40)):
+    """A mass 500 m down, with its true derivatives. Each window gives the same answer."""
+    x, y = fields.mesh(*shape)
+    grid = Grid(7 + fields.point_mass(x, y, 500), 100, 100)
+    return euler.solve_windows(grid, fields.point_mass_gradient(x, y, 500), 2, 5, acceptance)
+
+
+def test_tiles_join_without_a_seam():
+    found, _ = solve_exactly(euler.Acceptance(), (2 * euler.TILE_ROWS + 5, 2 * euler.TILE_COLUMNS + 5))
+    assert len(found) == 5 * 5  # the windows that lie over the mass
+    assert found.east == pytest.approx(100 * (euler.TILE_COLUMNS + 2))
+    assert found.north == pytest.approx(100 * (euler.TILE_ROWS + 2))
+    assert found.depth == pytest.approx(500)
+    assert found.base == pytest.approx(7)
+
+
+@pytest.mark.parametrize(
+    ("limits", "rule", "accepted"),
+    [
+        ({"min_depth": 501}, euler.DEPTH_RANGE, 0),
+        ({"max_depth": 499}, euler.DEPTH_RANGE, 0),
+        ({"max_distance": 100}, euler.DISTANCE, 4),
+        ({"min_depth": 499, "max_depth": 501, "max_distance": 200}, euler.DISTANCE, 12),
+    ],
+)
+def test_each_window_is_accepted_or_falls_to_one_rule(limits, rule, accepted):
+    found, rejected = solve_exactly(euler.Acceptance(**limits))
+    assert len(found) == accepted
+    assert rejected == {rule: 36 * 36 - accepted}
+
+
+def test_an_empty_range_of_depths_is_refused():
+    with pytest.raises(InputError, match="least depth"):
+        euler.Acceptance(min_depth=500, max_depth=500)
+
+
+def test_the_vertical_gradient_takes_the_fields_own_index():
+    x, y = fields.mesh(80, 80)
+    grid = Grid(fields.point_mass(x, y, 600), 100, 100)
+    found = euler.euler_deconvolution(grid, 2, 11, euler.Acceptance(), Journal(), on_vertical_gradient=True)
+    over_the_mass = np.hypot(found.east + x[0, 0], found.north + y[0, 0]) < 300
+    assert over_the_mass.sum() >= 10 * 10
+    assert found.depth[over_the_mass] == pytest.approx(600, rel=0.01)
+    assert set(found.index) == {2}
