@@ -37,6 +37,7 @@ def burn(polygons: Sequence[QgsGeometry], labels: Sequence[int], frame: Frame) -
 
 
 def cells_inside(source: Source, frame: Frame, context: QgsCoordinateTransformContext) -> Array:
+    """True for each cell, in a grid's order, whose centre a polygon of the source holds."""
     polygons = [feature.geometry() for feature in read_shapes(source, frame.crs, context)]
     return burn(polygons, [1] * len(polygons), frame) > 0
 
@@ -44,16 +45,23 @@ def cells_inside(source: Source, frame: Frame, context: QgsCoordinateTransformCo
 def values_inside(polygon: QgsGeometry, raster: Raster, progress: Progress) -> Array:
     """The known values of the cells whose centres the polygon holds."""
     progress.check()
-    box, frame = polygon.boundingBox(), raster.frame
-    corners = frame.to_stored_cells(
+    box = polygon.boundingBox()
+    frame = raster.frame
+    row_ends, column_ends = frame.to_stored_cells(
         np.array([box.xMinimum(), box.xMaximum()]), np.array([box.yMinimum(), box.yMaximum()])
     )
-    rows, columns = (
-        slice(*np.clip([ends.min(), ends.max() + 2], 0, size).astype(int).tolist())
-        for ends, size in zip(corners, frame.shape)
-    )
+    rows = _span(row_ends, frame.shape[0])
+    columns = _span(column_ends, frame.shape[1])
     if rows.start == rows.stop or columns.start == columns.stop:
         return np.empty(0)
     window = frame.window(rows, columns)
-    values = frame.reorder(raster.grid.values)[rows, columns][window.reorder(burn([polygon], [1], window)) > 0]
+    inside = window.reorder(burn([polygon], [1], window)) > 0
+    values = frame.reorder(raster.grid.values)[rows, columns][inside]
     return values[np.isfinite(values)].astype(float)
+
+
+def _span(ends: Array, size: int) -> slice:
+    """The cells of an axis that reach to both of two fractional indices."""
+    start = int(np.clip(ends.min(), 0, size))
+    stop = int(np.clip(ends.max() + 2, 0, size))
+    return slice(start, stop)

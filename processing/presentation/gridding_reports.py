@@ -7,30 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from ..geophysics.basics.grid import Array, Stations
+from ..geophysics.basics.grid import Array
 from ..geophysics.basics.robust import rms
-from ..geophysics.basics.trend import fit_plane
-from ..geophysics.gridding.cross_validation import CURVATURE, KRIGING, METHODS, SOURCES, Validation
-from ..geophysics.gridding.variogram import Model, Variogram, empirical_variogram
+from ..geophysics.gridding.cross_validation import METHOD_NAMES, METHODS, Validation
+from ..geophysics.gridding.kriged_grid import KrigedGrid, KrigingSettings, variogram_numbers
+from ..geophysics.gridding.variogram import empirical_variogram
 from ..layers.provenance import Quantity
 from .ramps import BLUE, GREY, RED
 from .report import Report, plain
 
-METHOD_NAMES = {CURVATURE: "Minimum curvature", KRIGING: "Kriging", SOURCES: "Equivalent sources"}
+LISTED_RESIDUALS = 20
 
 
 def kriging_report(
-    stations: Stations,
-    variogram: Variogram,
-    linear: bool,
-    quantity: Quantity,
-    convergence: float,
-    notes: Sequence[str],
+    kriged: KrigedGrid, settings: KrigingSettings, quantity: Quantity, notes: Sequence[str]
 ) -> Report:
     report = Report(f"Variogram of {quantity.label}")
     for note in notes:
         report.text(note)
-    shaped = variogram.model in (Model.MATERN, Model.POWER)
+    variogram = kriged.variogram
+    numbers = variogram_numbers(variogram, settings.convergence)
     report.table(
         {
             "Model": "",
@@ -47,29 +43,20 @@ def kriging_report(
                 variogram.range,
                 variogram.sill,
                 variogram.nugget,
-                variogram.shape if shaped else np.nan,
+                numbers.get("shape", np.nan),
                 variogram.ratio,
-                (variogram.bearing + convergence) % 180 if variogram.ratio > 1 else np.nan,
+                numbers.get("azimuth", np.nan),
             )
         ],
     )
-    if linear:
-        plane = fit_plane(stations.east, stations.north, stations.values)
-        stations = Stations(
-            stations.east, stations.north, stations.values - plane.at(stations.east, stations.north)
-        )
-    lags, semivariance = empirical_variogram(stations, variogram)
+    lags, semivariance = empirical_variogram(kriged.stations, variogram, settings.linear_drift)
 
     def draw(figure: Any) -> None:
         smooth = np.geomspace(lags[0] / 2, lags[-1], 200)
+        modelled = variogram.nugget + variogram.sill * variogram.rise(smooth / variogram.range)
         for axes, scale in zip(figure.subplots(1, 2), ("linear", "log")):
             axes.plot(lags / 1000, semivariance, "o", color=GREY, label="Data")
-            axes.plot(
-                smooth / 1000,
-                variogram.nugget + variogram.sill * variogram.rise(smooth / variogram.range),
-                color=RED,
-                label="Model",
-            )
+            axes.plot(smooth / 1000, modelled, color=RED, label="Model")
             axes.set(xscale=scale, yscale=scale, xlabel="Lag along the longest range (km)", ylabel="Semivariance")
         axes.legend()
 
@@ -79,7 +66,8 @@ def kriging_report(
     return report
 
 
-def validation_report(result: Validation, stations: Stations, ids: Array, quantity: Quantity) -> Report:
+def validation_report(result: Validation, ids: Array, quantity: Quantity) -> Report:
+    """``ids`` are the feature ids of the tested stations."""
     report = Report(f"Cross-validation of {quantity.label}")
     report.text(f"Recommended: {METHOD_NAMES[result.best]}, with the least product of the two RMS errors.")
     report.table(
@@ -90,43 +78,40 @@ def validation_report(result: Validation, stations: Stations, ids: Array, quanti
             "RMS, blocks": ".4g",
             "Median size, blocks": ".4g",
         },
-        [
-            (
-                METHOD_NAMES[method],
-                *(f(each[method]) for each in (result.random, result.blocks) for f in (rms, _median_size)),
-            )
-            for method in METHODS
-        ],
+        [_errors(result, method) for method in METHODS],
     )
+    observed = result.stations.values
     residual = result.random[result.best]
 
     def draw(figure: Any) -> None:
         bars, scatter = figure.subplots(1, 2)
-        for shift, label, each, colour in (
-            (0.2, "Random", result.random, BLUE),
-            (-0.2, "Blocks", result.blocks, GREY),
-        ):
-            bars.barh(
-                np.arange(3) + shift, [rms(each[method]) for method in METHODS], 0.4, color=colour, label=label
-            )
+        places = np.arange(len(METHODS))
+        bars.barh(places + 0.2, [rms(result.random[each]) for each in METHODS], 0.4, color=BLUE, label="Random")
+        bars.barh(places - 0.2, [rms(result.blocks[each]) for each in METHODS], 0.4, color=GREY, label="Blocks")
         bars.set(
-            yticks=range(3),
+            yticks=places,
             yticklabels=list(METHOD_NAMES.values()),
             xlabel=plain(Quantity("RMS error", quantity.unit).label),
         )
         bars.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2, frameon=False)
-        scatter.plot(stations.values, stations.values - residual, ".", ms=3, color=BLUE)
-        scatter.axline((stations.values.mean(),) * 2, slope=1, color=RED, lw=0.8)
+        scatter.plot(observed, observed - residual, ".", ms=3, color=BLUE)
+        scatter.axline((observed.mean(), observed.mean()), slope=1, color=RED, lw=0.8)
         scatter.set(xlabel="Observed", ylabel="Predicted", title=METHOD_NAMES[result.best])
 
     report.figure("The methods' errors, and predicted against observed values", draw)
     report.heading("Largest residuals")
-    worst = np.argsort(-np.abs(residual))[:20]
+    worst = np.argsort(-np.abs(residual))[:LISTED_RESIDUALS]
     report.table(
         {"Feature id": "d", "Value": ".6g", "Residual": "+.4g"},
-        zip(ids[worst], stations.values[worst], residual[worst]),
+        zip(ids[worst], observed[worst], residual[worst]),
     )
     return report
+
+
+def _errors(result: Validation, method: str) -> list[str | float]:
+    random = result.random[method]
+    blocks = result.blocks[method]
+    return [METHOD_NAMES[method], rms(random), _median_size(random), rms(blocks), _median_size(blocks)]
 
 
 def _median_size(values: Array) -> float:

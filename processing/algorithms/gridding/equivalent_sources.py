@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from ...geophysics.basics.rounding import significant
-from ...geophysics.gridding.equivalent_sources import predict_by_sources
+from ...geophysics.gridding.equivalent_sources import grid_by_sources
 from ...layers.provenance import Quantity
 from ...layers.quantities import POTENTIAL_FIELD
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
-from .gridder import Gridder
+from .gridder import Gridder, chooser
 
 
 class EquivalentSources(Gridder):
@@ -56,29 +53,21 @@ class EquivalentSources(Gridder):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            survey = self.survey(run, with_heights=True)
-            lattice = self.lattice(run, survey)
-            frame, blank = self.blanks(run, survey, lattice)
-            level, depth, damping = (run.optional(name) for name in (self.LEVEL, self.DEPTH, self.DAMPING))
-            if level is None:
-                level = float(np.ceil(survey.height.max()))
-                run.chose(self.LEVEL, level, "that of the highest point")
-            nodes = lattice.nodes(~blank)
-            values = np.full(lattice.shape, np.nan)
-            values[~blank], settings = predict_by_sources(
-                np.column_stack([survey.stations.positions, survey.height, survey.stations.values]),
-                np.column_stack([nodes, np.full(len(nodes), level)]),
-                survey.spacing.typical,
-                depth,
-                damping,
+            points = self.points(run, with_heights=True)
+            lattice = self.lattice(run, points)
+            grid = grid_by_sources(
+                points.survey,
+                lattice,
+                self.blanks(run, points, lattice),
+                run.optional(self.LEVEL),
+                run.optional(self.DEPTH),
+                run.optional(self.DAMPING),
+                chooser(run),
                 run.progress.part(0.15, 0.85),
             )
-            for name, given, found in (
-                (self.DEPTH, depth or None, settings.depth),
-                (self.DAMPING, damping, settings.damping),
-            ):
-                if given is None:
-                    run.chose(name, significant(found, 3), "by cross-validation")
-            name = survey.quantity.name + (f" at {level:g} m" if level else "")
-            write_raster(run, self.OUTPUT, values, frame, Quantity(name, survey.quantity.unit))
+            name = points.quantity.name
+            if grid.level:
+                name += f" at {grid.level:g} m"
+            quantity = Quantity(name, points.quantity.unit)
+            write_raster(run, self.OUTPUT, grid.values, points.plane.frame(lattice), quantity)
         return run.results

@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from qgis.core import QgsProcessingParameterExtent
 
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array, Lattice, Stations
-from ...geophysics.basics.machine import require_memory
-from ...geophysics.basics.rounding import significant
-from ...geophysics.gridding.station_layout import (
-    Spacing,
-    default_blank_distance,
-    default_cell_size,
-    far_from_stations,
-    require_spread,
-    station_spacing,
+from ...geophysics.gridding.coverage import (
+    BAD_EXTENT,
+    Bounds,
+    Chose,
+    DefaultCell,
+    blank_nodes,
+    lattice_over,
+    require_some_cells,
+    survey_lattice,
 )
-from ...layers.crs import Bounds, bounds_of
+from ...geophysics.gridding.station_layout import Survey
 from ...layers.masks import cells_inside
 from ...layers.metric import MetricPlane
 from ...layers.provenance import Quantity
@@ -49,24 +46,21 @@ TARGET_CRS = "TARGET_CRS"
 BLANK_DISTANCE = "BLANK_DISTANCE"
 MASK = "MASK"
 
-BYTES_PER_CELL = 120
-MAX_CELLS = 400_000_000
 
-
-@dataclass
-class Survey:
-    """The rows that have a position and a value, as stations on ``plane``."""
+@dataclass(frozen=True)
+class Points:
+    """The rows that have a position and a value, as a survey on ``plane``."""
 
     rows: Rows
     used: Array
-    stations: Stations
-    height: Array
+    survey: Survey
     plane: MetricPlane
     quantity: Quantity
 
-    @cached_property
-    def spacing(self) -> Spacing:
-        return station_spacing(self.stations)
+
+def chooser(run: Run) -> Chose:
+    """Records derived settings, which the science names as the parameters but in lower case."""
+    return lambda name, value, reason: run.chose(name.upper(), value, reason)
 
 
 class Gridder(Algorithm):
@@ -120,82 +114,57 @@ class Gridder(Algorithm):
             holds=ELEVATIONS,
         )
 
-    def survey(self, run: Run, with_heights: bool = False, each_point: bool = True) -> Survey:
+    def points(self, run: Run, with_heights: bool = False, each_point: bool = True) -> Points:
         source = run.source()
-        field, height_field = (
-            run.field(FIELD, source),
-            run.field(HEIGHT_FIELD, source, search=False) if with_heights else "",
-        )
+        field = run.field(FIELD, source)
+        height_field = run.field(HEIGHT_FIELD, source, search=False) if with_heights else ""
         rows = read_rows(source, [field, height_field], run.progress.part(0, 0.1), each_point)
-        values, height = field_values(run, rows, field), np.zeros(len(rows))
-        if height_field or (with_heights and np.isfinite(rows.z).any()):
-            height = heights(run, rows, height_field)
-        elif with_heights:
-            run.warn("No height field is given and the points have no Z, so they are taken as level at 0 m.")
+        values = field_values(run, rows, field)
+        height = _heights_or_level(run, rows, height_field) if with_heights else np.zeros(len(rows))
         plane, east, north = metric_plane(run, rows, TARGET_CRS)
         used = np.isfinite(values + east + north + height)
-        lacking = f"a position{', a height' * with_heights} or a number in '{field}'"
-        warn_incomplete(run, rows, ~used, lacking, "are left out")
-        stations = Stations(east[used], north[used], values[used])
-        require_spread(stations)
-        return Survey(rows, used, stations, height[used], plane, source.quantity(field))
+        place = "a position, a height" if with_heights else "a position"
+        warn_incomplete(run, rows, ~used, f"{place} or a number in '{field}'", "are left out")
+        survey = Survey(Stations(east[used], north[used], values[used]), height[used])
+        return Points(rows, used, survey, plane, source.quantity(field))
 
-    def lattice(self, run: Run, survey: Survey) -> Lattice:
-        def default_cell(width: float, height: float) -> tuple[float, str]:
-            reason = f"from a spacing of about {significant(survey.spacing.typical):g} m"
-            return default_cell_size(survey.spacing, width, height), reason
+    def lattice(self, run: Run, points: Points) -> Lattice:
+        return survey_lattice(points.survey, self.extent(run, points.plane), run.optional(CELL_SIZE), chooser(run))
 
-        return self.latticeOver(
-            run, survey.plane, bounds_of(survey.stations.east, survey.stations.north), default_cell
-        )
-
-    def latticeOver(
-        self, run: Run, plane: MetricPlane, data: Bounds, default_cell: Callable[[float, float], tuple[float, str]]
-    ) -> Lattice:
+    def latticeOver(self, run: Run, plane: MetricPlane, data: Bounds, default_cell: DefaultCell) -> Lattice:
         """The lattice that the parameters ask for, given the data's bounds on the plane."""
-        asked = self._extent(run, plane, data)
-        west, south, east, north = asked or data
-        cell = run.optional(CELL_SIZE)
-        if not cell:
-            cell, reason = default_cell(east - west, north - south)
-            run.chose(CELL_SIZE, cell, reason)
-        cells = ((east - west) / cell + 1) * ((north - south) / cell + 1)
-        remedy = "Choose a larger cell size, which is in metres whatever the CRS, or a smaller extent."
-        task = f"A cell size of {cell:g} m makes {cells:,.0f} cells. That"
-        require_memory(BYTES_PER_CELL * cells, task, remedy)
-        if cells > MAX_CELLS:
-            raise InputError(f"{task} is more than the limit of {MAX_CELLS:,}. {remedy}")
-        if not asked:
-            return Lattice.enclosing(data, cell)
-        rows, columns = (max(math.ceil(length / cell - 1e-6), 1) for length in (north - south, east - west))
-        return Lattice(west + cell / 2, north - (rows - 0.5) * cell, cell, rows, columns)
+        return lattice_over(data, self.extent(run, plane), run.optional(CELL_SIZE), default_cell, chooser(run))
 
-    def _extent(self, run: Run, plane: MetricPlane, data: Bounds) -> Bounds | None:
+    def extent(self, run: Run, plane: MetricPlane) -> Bounds | None:
+        """That asked for, in metres on the plane."""
         if not run.has(EXTENT):
             return None
-        box, scale = self.parameterAsExtent(run.parameters, EXTENT, run.context, plane.crs), plane.scale
-        west, east = box.xMinimum() * scale.x, box.xMaximum() * scale.x
-        south, north = box.yMinimum() * scale.y, box.yMaximum() * scale.y
-        if box.isEmpty() or west > data[2] or south > data[3] or east < data[0] or north < data[1]:
-            raise InputError("The extent is empty or misses the data. Check it and its CRS.")
-        return west, south, east, north
+        box = self.parameterAsExtent(run.parameters, EXTENT, run.context, plane.crs)
+        if box.isEmpty():
+            raise InputError(BAD_EXTENT)
+        scale = plane.scale
+        return (
+            box.xMinimum() * scale.x,
+            box.yMinimum() * scale.y,
+            box.xMaximum() * scale.x,
+            box.yMaximum() * scale.y,
+        )
 
-    def blanks(self, run: Run, survey: Survey, lattice: Lattice) -> tuple[Frame, Array]:
-        """The output's frame, and which of its cells are NoData."""
-        frame = survey.plane.frame(lattice)
-        distance = run.optional(BLANK_DISTANCE)
-        if distance is None:
-            distance = default_blank_distance(survey.spacing, lattice.cell)
-            run.chose(BLANK_DISTANCE, distance, "from the gaps between the points")
-        far = far_from_stations(survey.stations, lattice, distance) if distance else np.zeros(lattice.shape, bool)
-        return frame, self.masked(run, frame, far)
+    def blanks(self, run: Run, points: Points, lattice: Lattice) -> Array:
+        """Which of the output's cells are NoData."""
+        far = blank_nodes(points.survey, lattice, run.optional(BLANK_DISTANCE), chooser(run))
+        return self.masked(run, points.plane.frame(lattice), far)
 
     def masked(self, run: Run, frame: Frame, blank: Array) -> Array:
+        """``blank``, and the cells outside the mask."""
         if run.has(MASK):
             blank = blank | ~cells_inside(run.source(MASK), frame, run.context.transformContext())
-        if blank.all():
-            raise InputError(
-                "Every cell would be NoData. Check that the extent and the mask cover the data, or raise "
-                "the blanking distance."
-            )
+        require_some_cells(blank)
         return blank
+
+
+def _heights_or_level(run: Run, rows: Rows, field: str) -> Array:
+    if field or np.isfinite(rows.z).any():
+        return heights(run, rows, field)
+    run.warn("No height field is given and the points have no Z, so they are taken as level at 0 m.")
+    return np.zeros(len(rows))

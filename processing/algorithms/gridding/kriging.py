@@ -2,30 +2,15 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from ...geophysics.basics.errors import InputError
-from ...geophysics.basics.grid import Stations
-from ...geophysics.basics.rounding import significant
-from ...geophysics.gridding.kriging import choose_variogram, krige, outlier_noise, prepare_stations
-from ...geophysics.gridding.variogram import Model, Variogram
+from ...geophysics.gridding.kriged_grid import NUMBERS, KrigingSettings, grid_by_kriging
+from ...geophysics.gridding.variogram import Model
 from ...layers.provenance import Quantity
 from ...presentation import scales
 from ...presentation.gridding_reports import kriging_report
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster, write_report
 from ..framework.run import Run
-from .gridder import Gridder
-
-# The variogram's numbers: parameter, label, help and least value.
-NUMBERS = {
-    "range": ("RANGE", "Range (m)", "Where the variogram reaches about 95 % of its sill.", 1e-6),
-    "sill": ("SILL", "Sill above the nugget (unit²)", "For the power model, its rise at the range.", 1e-30),
-    "nugget": ("NUGGET", "Nugget (unit²)", "The variance of the noise; 0 honours the data exactly.", 0),
-    "shape": ("SHAPE", "Smoothness or exponent", "Of the Matérn model (0.3 to 4) or the power (below 2).", 0.1),
-    "ratio": ("ANISOTROPY", "Anisotropy", "The longest range over the shortest; 1 for none.", 1),
-    "bearing": ("AZIMUTH", "Azimuth of the longest range (°)", "Clockwise from true north.", -360),
-}
+from .gridder import Gridder, chooser
 
 
 class Kriging(Gridder):
@@ -67,64 +52,49 @@ class Kriging(Gridder):
         )
         self.addSwitch(self.ROBUST, "Distrust outlying stations", "Off if the nugget is given as 0.", True)
         self.addCoverage()
-        for name, label, help_, least in NUMBERS.values():
-            self.addNumber(name, label, f"{help_} If empty, fitted.", least=least, advanced=True)
+        self._addFitted("RANGE", "Range (m)", "Where the variogram reaches about 95 % of its sill.", 1e-6)
+        self._addFitted(
+            "SILL", "Sill above the nugget (unit²)", "For the power model, its rise at the range.", 1e-30
+        )
+        self._addFitted("NUGGET", "Nugget (unit²)", "The variance of the noise; 0 honours the data exactly.", 0)
+        self._addFitted(
+            "SHAPE", "Smoothness or exponent", "Of the Matérn model (0.3 to 4) or the power (below 2).", 0.1
+        )
+        self._addFitted("ANISOTROPY", "Anisotropy", "The longest range over the shortest; 1 for none.", 1)
+        self._addFitted("AZIMUTH", "Azimuth of the longest range (°)", "Clockwise from true north.", -360)
         self.addRasterOutput(self.OUTPUT, "Grid", "The gridded field.")
         self.addRasterOutput(self.ERROR, "Standard error", "In the field's unit.", optional=True)
         self.addReport("The variogram and its fit.")
 
+    def _addFitted(self, name: str, label: str, meaning: str, least: float) -> None:
+        self.addNumber(name, label, f"{meaning} If empty, fitted.", least=least, advanced=True)
+
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            survey = self.survey(run)
-            lattice = self.lattice(run, survey)
-            frame, blank = self.blanks(run, survey, lattice)
-            stations = prepare_stations(survey.stations, lattice.cell)
-            if len(stations) < len(survey.stations):
-                run.note(
-                    f"{len(survey.stations):,} points that lie close together were averaged into "
-                    f"{len(stations):,}."
-                )
-            linear = run.choice(self.DRIFT) == 1
-            variogram = self._variogram(run, stations, linear, frame.scale.convergence)
-            doubt = np.zeros(len(stations))
-            if run.switch(self.ROBUST) and variogram.nugget:
-                doubt = outlier_noise(stations, variogram, linear, run.progress.part(0.25, 0.4))
-                run.note(f"{np.count_nonzero(doubt):,} points that disagree with their neighbours count for less.")
-            found = krige(
-                stations,
-                lattice.nodes(~blank),
-                variogram,
-                linear,
+            points = self.points(run)
+            lattice = self.lattice(run, points)
+            frame = points.plane.frame(lattice)
+            settings = KrigingSettings(
+                model=run.option(self.MODEL, [None, *Model]),
+                linear_drift=run.option(self.DRIFT, [False, True]),
+                robust=run.switch(self.ROBUST),
+                numbers={name: run.optional(name.upper()) for name in NUMBERS},
+                convergence=frame.scale.convergence,
+            )
+            kriged = grid_by_kriging(
+                points.survey.stations,
+                lattice,
+                self.blanks(run, points, lattice),
+                settings,
                 run.has(self.ERROR),
-                doubt,
-                run.progress.part(0.4, 0.85),
-            )
-            grids = np.full((len(found), *lattice.shape), np.nan)
-            grids[:, ~blank] = found
-            quantity = survey.quantity
-            write_raster(run, self.OUTPUT, grids[0], frame, quantity)
-            error = Quantity(f"Standard error of {quantity.mention}", quantity.unit)
-            write_raster(run, self.ERROR, grids[-1], frame, error, scales.linear)
-            write_report(
                 run,
-                lambda: kriging_report(stations, variogram, linear, quantity, frame.scale.convergence, run.notes),
+                chooser(run),
+                run.progress.part(0.15, 0.85),
             )
+            quantity = points.quantity
+            write_raster(run, self.OUTPUT, kriged.values, frame, quantity)
+            if kriged.error is not None:
+                error = Quantity(f"Standard error of {quantity.mention}", quantity.unit)
+                write_raster(run, self.ERROR, kriged.error, frame, error, scales.linear)
+            write_report(run, lambda: kriging_report(kriged, settings, quantity, run.notes))
         return run.results
-
-    def _variogram(self, run: Run, stations: Stations, linear: bool, convergence: float) -> Variogram:
-        values = {key: run.optional(entry[0]) for key, entry in NUMBERS.items()}
-        given = {
-            key: value - convergence * (key == "bearing") for key, value in values.items() if value is not None
-        }
-        model = run.option(self.MODEL, [None, *Model])
-        if given.get("shape", 0) >= (8 if model is Model.MATERN else 2):
-            raise InputError("The power's exponent must be below 2, and the Matérn smoothness below 8.")
-        variogram = choose_variogram(stations, model, linear, given, run.progress.part(0.15, 0.25))
-        if model is None:
-            run.chose(self.MODEL, variogram.model.value, "the best fit")
-        unused = {"shape"} if variogram.model not in (Model.MATERN, Model.POWER) else set()
-        for key in (key for key in NUMBERS if key not in {*given, *unused}):
-            value = (variogram.bearing + convergence) % 180 if key == "bearing" else getattr(variogram, key)
-            if key != "bearing" or variogram.ratio > 1:
-                run.chose(NUMBERS[key][0], significant(value, 4), "fitted")
-        return variogram

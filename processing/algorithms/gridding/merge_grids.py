@@ -6,10 +6,8 @@ import numpy as np
 from qgis.core import QgsProcessing, QgsProcessingParameterMultipleLayers
 
 from ...geophysics.basics.errors import InputError
-from ...geophysics.basics.machine import require_memory
-from ...geophysics.basics.rounding import roundest_between, significant
-from ...geophysics.gridding.grid_merging import blend_grids, level_grids
-from ...layers.crs import NO_CRS_ADVICE, bounds_of, crs_name, utm_zone, working_scale
+from ...geophysics.gridding.grid_merging import Levelling, Piece, merge_grids, merged_lattice, require_several
+from ...layers.crs import NO_CRS_ADVICE, Crs, bounds_of, crs_name, utm_zone, working_scale
 from ...layers.metric import MetricPlane
 from ...layers.quantities import require_alike
 from ...layers.raster import Raster, RasterSource
@@ -17,10 +15,7 @@ from ...layers.warping import outline, warp
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
-from .gridder import CELL_SIZE, TARGET_CRS, Gridder
-
-OFFSETS, PLANES, AS_THEY_ARE = range(3)
-BLENDED_CELLS = 10  # of the coarsest grid
+from .gridder import CELL_SIZE, TARGET_CRS, Gridder, chooser
 
 
 class MergeGrids(Gridder):
@@ -61,70 +56,53 @@ class MergeGrids(Gridder):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            sources = [RasterSource(layer) for layer in self.parameterAsLayerList(parameters, self.INPUT, context)]
-            if len(sources) < 2:
-                raise InputError("Choose at least two grids to merge.")
-            if len({source.frame.crs.isValid() for source in sources}) > 1:
-                raise InputError(
-                    f"{next(s.name for s in sources if not s.frame.crs.isValid())} has no CRS. {NO_CRS_ADVICE}"
-                )
+            sources = self._sources(run)
             rasters = [source.read(1, run.warn) for source in sources]
             require_alike([(source.name, source.quantity(1)) for source in sources], run.warn)
-            plane, (east, north) = self._plane(run, rasters)
-            cells = [min(raster.grid.dx, raster.grid.dy) for raster in rasters]
-            finest = roundest_between(0.99 * min(cells), 1.01 * min(cells))
-            lattice = self.latticeOver(
-                run, plane, bounds_of(east, north), lambda *_: (finest, "that of the finest grid")
+            crs = self._crs(run, rasters[0])
+            x, y = np.hstack([outline(raster.frame, crs, context.transformContext()) for raster in rasters])
+            plane = MetricPlane(crs, working_scale(crs, bounds_of(x, y), "The merged grid", run.warn))
+            data = bounds_of(x * plane.scale.x, y * plane.scale.y)
+            pieces = [_piece(run, source.name, raster, plane) for source, raster in zip(sources, rasters)]
+            lattice = merged_lattice(pieces, data, self.extent(run, plane), run.optional(CELL_SIZE), chooser(run))
+            merged = merge_grids(
+                pieces,
+                lattice,
+                run.option(self.LEVELLING, [Levelling.OFFSETS, Levelling.TRENDS, Levelling.NONE]),
+                run.optional(self.BLEND_DISTANCE),
+                run,
+                chooser(run),
+                run.progress.part(0.1, 0.85),
             )
-            require_memory(8.0 * (len(rasters) + 14) * lattice.size, "Merging", "Choose a larger cell size.")
-            frame, grids = plane.frame(lattice), []
-            for done, (source, raster) in enumerate(zip(sources, rasters)):
-                run.progress(0.1 + 0.5 * done / len(rasters))
-                grids.append(warp(raster, frame, context.transformContext()))
-                if np.isnan(grids[-1]).all():
-                    raise InputError(
-                        f"{source.name} has no data within the extent. Remove it or widen the extent."
-                    )
-            mode = run.choice(self.LEVELLING)
-            if mode != AS_THEY_ARE:
-                corrections, overlaps = level_grids(grids, mode == PLANES)
-                for source, correction in zip(sources[1:], corrections[1:]):
-                    if np.isnan(correction):
-                        run.warn(
-                            f"No overlap joins {source.name} to {sources[0].name}, so their levels may differ."
-                        )
-                    else:
-                        run.log(f"{source.name} is shifted by {correction:+.4g}.")
-                for each in overlaps:
-                    run.log(
-                        f"{sources[each.first].name} and {sources[each.second].name} share {each.cells:,} "
-                        f"cells; their RMS difference goes from {each.before:.4g} to {each.after:.4g}."
-                    )
-            width = run.optional(self.BLEND_DISTANCE)
-            if width is None:
-                run.chose(
-                    self.BLEND_DISTANCE, width := significant(BLENDED_CELLS * max(cells)), "from the coarsest grid"
-                )
-            coarse_first = sorted(range(len(grids)), key=lambda n: (significant(cells[n]), n), reverse=True)
-            merged = blend_grids(
-                [grids[n] for n in coarse_first], width / lattice.cell, run.progress.part(0.7, 0.85)
-            )
+            frame = plane.frame(lattice)
             merged[self.masked(run, frame, np.isnan(merged))] = np.nan
             write_raster(run, self.OUTPUT, merged, frame, rasters[0].quantity)
         return run.results
 
-    def _plane(self, run: Run, rasters: list[Raster]) -> tuple[MetricPlane, np.ndarray]:
-        """The plane to merge on, and the east and north of the grids' outermost cells on it."""
-        crs, own, context = (
-            self.parameterAsCrs(run.parameters, TARGET_CRS, run.context),
-            rasters[0].frame.crs,
-            run.context.transformContext(),
-        )
-        if not crs.isValid():
-            x, y = outline(rasters[0].frame, own, context)
-            crs = utm_zone(x, y, own) if own.isGeographic() else own
-            if crs.isValid():
-                run.chose(TARGET_CRS, crs_name(crs), "from the first grid")
-        x, y = np.concatenate([outline(raster.frame, crs, context) for raster in rasters], axis=1)
-        plane = MetricPlane(crs, working_scale(crs, bounds_of(x, y), "The merged grid", run.warn))
-        return plane, np.array([x * plane.scale.x, y * plane.scale.y])
+    def _sources(self, run: Run) -> list[RasterSource]:
+        """Two or more, which all have a CRS or all lack one."""
+        layers = self.parameterAsLayerList(run.parameters, self.INPUT, run.context)
+        sources = [RasterSource(layer) for layer in layers]
+        require_several(len(sources))
+        lacking = [source.name for source in sources if not source.frame.crs.isValid()]
+        if 0 < len(lacking) < len(sources):
+            raise InputError(f"{lacking[0]} has no CRS. {NO_CRS_ADVICE}")
+        return sources
+
+    def _crs(self, run: Run, first: Raster) -> Crs:
+        """That asked for, or else the first grid's own or its UTM zone."""
+        crs = self.parameterAsCrs(run.parameters, TARGET_CRS, run.context)
+        if crs.isValid():
+            return crs
+        crs = first.frame.crs
+        if crs.isGeographic():
+            x, y = outline(first.frame, crs, run.context.transformContext())
+            crs = utm_zone(x, y, crs)
+        if crs.isValid():
+            run.chose(TARGET_CRS, crs_name(crs), "from the first grid")
+        return crs
+
+
+def _piece(run: Run, name: str, raster: Raster, plane: MetricPlane) -> Piece:
+    context = run.context.transformContext()
+    return Piece(name, raster.grid, lambda lattice: warp(raster, plane.frame(lattice), context))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geophysics.gridding.minimum_curvature import DEFAULT_TOLERANCE, minimum_curvature, require_curvature_memory
+from ...geophysics.gridding.minimum_curvature import DEFAULT_TOLERANCE, minimum_curvature, state_convergence
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
@@ -45,24 +45,16 @@ class MinimumCurvature(Gridder):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            survey = self.survey(run)
-            lattice = self.lattice(run, survey)
-            require_curvature_memory(lattice)
-            values, convergence = minimum_curvature(
-                survey.stations,
+            points = self.points(run)
+            lattice = self.lattice(run, points)
+            surface = minimum_curvature(
+                points.survey.stations,
                 lattice,
                 run.number(self.TENSION),
                 run.number(self.TOLERANCE) / 100,
                 run.progress.part(0.15, 0.8),
             )
-            frame, blank = self.blanks(run, survey, lattice)
-            outcome = (
-                f"{convergence.iterations} cycles on {lattice.columns:,} × {lattice.rows:,} cells, the last three "
-                f"moving no cell by more than {convergence.change:.2g} {survey.quantity.unit}"
-            ).strip()
-            if convergence.converged:
-                run.log(f"Converged in {outcome}.")
-            else:
-                run.warn(f"Not converged after {outcome}. Add tension or use larger cells.")
-            write_raster(run, self.OUTPUT, np.where(blank, np.nan, values), frame, survey.quantity)
+            values = np.where(self.blanks(run, points, lattice), np.nan, surface.values)
+            state_convergence(surface, points.quantity.unit, run)
+            write_raster(run, self.OUTPUT, values, points.plane.frame(lattice), points.quantity)
         return run.results

@@ -1,103 +1,110 @@
-"""Joining grids: resampling, levelling on their overlaps, and blending the seams."""
+"""Joining grids: resampling them to one lattice, and blending the seams once they are level."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import combinations
+from enum import Enum
 
 import numpy as np
 
+from ..basics.errors import InputError
 from ..basics.gaps import fill_gaps
-from ..basics.grid import Array, sample_bilinear
-from ..basics.lazy import csgraph, ndimage, sparse
+from ..basics.grid import Array, Grid, Lattice, sample_bilinear
+from ..basics.lazy import ndimage
+from ..basics.machine import require_memory
+from ..basics.messages import Journal
 from ..basics.progress import SILENT, Progress
-from ..basics.robust import rms, robust_solve
+from ..basics.rounding import roundest_between, significant
+from .coverage import Bounds, Chose, lattice_over
+from .grid_levelling import level_grids
 
-OVERLAP_SAMPLES = 20_000
+KNOTS = 65  # along each side; a transformation is so smooth that the cells between are interpolated
+SPLINE_MARGIN = 8  # cells mirrored beyond each edge, besides those that averaging needs
+BLENDED_CELLS = 10  # of the coarsest grid
+WORKING_GRIDS = 14  # held while merging, besides one for each input
+NO_EDGE = 1e9  # cells; the distance to a part that does not exist
 
 
-def resample(values: Array, row: Array, column: Array) -> Array:
-    """Cubic interpolation at a lattice of fractional indices, averaging first if that lattice is coarser."""
-    known = np.isfinite(sample_bilinear(values, row, column))
-    if not known.any():
-        return np.full(row.shape, np.nan)
-    level = float(np.nanmean(values))
-    # Mirroring through the edge keeps a slope from bending there.
-    filled = (values - level).astype(float)
-    fill_gaps(filled)
-    strides = [
-        np.nanmedian(np.hypot(*np.gradient(index))) if min(index.shape) > 1 else 1 for index in (row, column)
-    ]
-    margin = int(max(strides)) + 8
-    filled = np.pad(filled, margin, "reflect", reflect_type="odd")
-    filled = ndimage.gaussian_filter(filled, [np.sqrt(max(stride**2 - 1, 0) / 12) for stride in strides])
-    result = np.full(row.shape, np.nan)
-    result[known] = level + ndimage.map_coordinates(
-        filled, [row[known] + margin, column[known] + margin], mode="nearest"
-    )
-    return result
+class Levelling(Enum):
+    """What is fitted on the overlaps and removed."""
+
+    OFFSETS = "offsets"
+    TRENDS = "trends"
+    NONE = "none"
 
 
 @dataclass(frozen=True)
-class Overlap:
-    first: int
-    second: int
-    cells: int
-    before: float  # RMS difference
-    after: float
+class Piece:
+    """One of the grids to merge."""
+
+    name: str
+    grid: Grid
+    on_lattice: Callable[[Lattice], Array]  # its values at the merged grid's nodes, NaN where it has none
+
+    @property
+    def cell(self) -> float:
+        return min(self.grid.dx, self.grid.dy)
 
 
-def level_grids(grids: list[Array], slopes: bool) -> tuple[Array, list[Overlap]]:
-    """Shift the grids in place onto the level of the first.
+def require_several(count: int) -> None:
+    if count < 2:
+        raise InputError("Choose at least two grids to merge.")
 
-    Returns each one's mean correction, NaN if no chain of overlaps joins it to the first, and the overlaps.
+
+def merged_lattice(
+    pieces: list[Piece], data: Bounds, extent: Bounds | None, cell: float | None, chose: Chose
+) -> Lattice:
+    """The nodes of the merged grid. The cell, in metres, is by default the finest grid's, rounded within 1 %."""
+    finest = min(piece.cell for piece in pieces)
+    rounded = roundest_between(0.99 * finest, 1.01 * finest)
+    lattice = lattice_over(data, extent, cell, lambda width, height: (rounded, "that of the finest grid"), chose)
+    require_memory(8.0 * (len(pieces) + WORKING_GRIDS) * lattice.size, "Merging", "Choose a larger cell size.")
+    return lattice
+
+
+def merge_grids(
+    pieces: list[Piece],
+    lattice: Lattice,
+    levelling: Levelling,
+    blend_distance: float | None,
+    journal: Journal,
+    chose: Chose,
+    progress: Progress = SILENT,
+) -> Array:
+    """One grid on the first piece's level, NaN where none has data.
+
+    Finer grids are laid over coarser ones, and earlier over later. Each fades in across ``blend_distance`` metres.
     """
-    count, (rows, columns) = len(grids), grids[0].shape
-    pairs, blocks, differences = [], [], []
-    for first, second in combinations(range(count), 2):
-        difference = grids[second] - grids[first]
-        shared = np.flatnonzero(np.isfinite(difference))
-        if shared.size:
-            some = np.random.default_rng(0).permutation(shared)[:OVERLAP_SAMPLES]
-            pairs.append((first, second, shared.size))
-            blocks.append(np.divmod(some, columns))
-            differences.append(difference.ravel()[some].astype(float))
-    links = sparse.coo_matrix(
-        (np.ones(len(pairs)), ([p[0] for p in pairs], [p[1] for p in pairs])), (count, count)
-    )
-    group = csgraph.connected_components(links, directed=False)[1]
-    corrections = np.where(group == group[0], 0.0, np.nan)
-    if not pairs:
-        return corrections, []
+    grids = []
+    for done, piece in enumerate(pieces):
+        progress.part(0, 0.7)(done / len(pieces))
+        values = piece.on_lattice(lattice)
+        if np.isnan(values).all():
+            raise InputError(f"{piece.name} has no data within the extent. Remove it or widen the extent.")
+        grids.append(values)
+    if levelling is not Levelling.NONE:
+        _level(grids, [piece.name for piece in pieces], levelling is Levelling.TRENDS, journal)
+    if blend_distance is None:
+        blend_distance = significant(BLENDED_CELLS * max(piece.cell for piece in pieces))
+        chose("blend_distance", blend_distance, "from the coarsest grid")
+    top_first = sorted(range(len(pieces)), key=lambda number: significant(pieces[number].cell))
+    bottom_first = [grids[number] for number in reversed(top_first)]
+    return blend_grids(bottom_first, blend_distance / lattice.cell, progress.part(0.8, 1))
 
-    frames = [[(index.mean(), index.std() + 1) for index in np.nonzero(np.isfinite(grid))] for grid in grids]
 
-    def terms(grid: int, row: Array, column: Array) -> Array:
-        """A plane's three terms, about the grid's own centre; none for the first grid of a group."""
-        tilts = [slopes * (index - mean) / spread for index, (mean, spread) in zip((row, column), frames[grid])]
-        return np.stack(np.broadcast_arrays(1.0, *tilts), axis=-1) * (grid != np.argmax(group == group[grid]))
-
-    parts = []
-    for (first, second, _), (row, column) in zip(pairs, blocks):
-        part = sparse.lil_matrix((len(row), 3 * count))
-        for grid, sign in ((first, -1), (second, 1)):
-            part[:, 3 * grid : 3 * grid + 3] = sign * terms(grid, row, column)
-        parts.append(part.tocsr())
-    weight = np.concatenate([np.full(len(each), 1 / len(each)) for each in differences])
-    # A thin overlap fixes the slope along it but hardly that across, which the damping then keeps level.
-    solution = robust_solve(
-        sparse.vstack(parts), np.concatenate(differences), weight, np.tile([1e-12, 1e-6, 1e-6], count)
-    )[0]
-    for number, values in enumerate(grids):
-        level, north, east = solution[3 * number : 3 * number + 3]
-        (mean_row, row_spread), (mean_column, column_spread) = frames[number]
-        values -= (level + north * (np.arange(rows) - mean_row) / row_spread)[:, None]
-        values -= east * (np.arange(columns) - mean_column) / column_spread
-        corrections[number] -= level
-    return corrections, [
-        Overlap(*pair, rms(before), rms(before - part @ solution))
-        for pair, before, part in zip(pairs, differences, parts)
-    ]
+def _level(grids: list[Array], names: list[str], slopes: bool, journal: Journal) -> None:
+    corrections, overlaps = level_grids(grids, slopes)
+    for name, correction in zip(names[1:], corrections[1:]):
+        if np.isnan(correction):
+            journal.warn(f"No overlap joins {name} to {names[0]}, so their levels may differ.")
+        else:
+            journal.log(f"{name} is shifted by {correction:+.4g}.")
+    for each in overlaps:
+        journal.log(
+            f"{names[each.first]} and {names[each.second]} share {each.cells:,} "
+            f"cells; their RMS difference goes from {each.before:.4g} to {each.after:.4g}."
+        )
 
 
 def blend_grids(grids: list[Array], width: float, progress: Progress = SILENT) -> Array:
@@ -105,15 +112,66 @@ def blend_grids(grids: list[Array], width: float, progress: Progress = SILENT) -
     result = grids[0].copy()
     for done, top in enumerate(grids[1:]):
         progress(done / len(grids))
-        has_top, has_under = np.isfinite(top), np.isfinite(result)
+        has_top = np.isfinite(top)
+        has_under = np.isfinite(result)
         both = has_top & has_under
-        from_under, from_top = (
-            ndimage.distance_transform_edt(~alone)[both] if alone.any() else np.full(both.sum(), 1e9)
-            for alone in (has_under & ~has_top, has_top & ~has_under)
-        )
-        share = (
-            np.sin(np.pi / 2 * np.minimum(from_under / np.minimum(from_under + from_top, max(width, 1)), 1)) ** 2
-        )
+        from_under = _distance_to(has_under & ~has_top, both)
+        from_top = _distance_to(has_top & ~has_under, both)
+        fade = np.minimum(from_under + from_top, max(width, 1))
+        share = np.sin(np.pi / 2 * np.minimum(from_under / fade, 1)) ** 2
         result[both] += share * (top[both] - result[both])
         np.copyto(result, top, where=~has_under)
     return result
+
+
+def _distance_to(part: Array, cells: Array) -> Array:
+    """In cells, from each of ``cells`` to the nearest of ``part``."""
+    if not part.any():
+        return np.full(cells.sum(), NO_EDGE)
+    return ndimage.distance_transform_edt(~part)[cells]
+
+
+def knots(east: Array, north: Array) -> tuple[Array, Array]:
+    """East and north of ``KNOTS`` × ``KNOTS`` points that span two axes evenly."""
+    x, y = np.meshgrid(np.linspace(east[0], east[-1], KNOTS), np.linspace(north[0], north[-1], KNOTS))
+    return x, y
+
+
+def resample_between_knots(values: Array, row: Array, column: Array, shape: tuple[int, int]) -> Array:
+    """``values`` on a grid of ``shape``, whose ``knots`` lie at these fractional indices of theirs."""
+    down, across = np.meshgrid(
+        np.linspace(0, KNOTS - 1, shape[0]), np.linspace(0, KNOTS - 1, shape[1]), indexing="ij"
+    )
+    return resample(values, sample_bilinear(row, down, across), sample_bilinear(column, down, across))
+
+
+def resample(values: Array, row: Array, column: Array) -> Array:
+    """Cubic interpolation at a lattice of fractional indices, averaging first if that lattice is coarser.
+
+    The result has the shape of ``row``, and is NaN off the data.
+    """
+    known = np.isfinite(sample_bilinear(values, row, column))
+    if not known.any():
+        return np.full(row.shape, np.nan)
+    level = float(np.nanmean(values))
+    filled = (values - level).astype(float)
+    fill_gaps(filled)
+    strides = [_stride(row), _stride(column)]
+    margin = int(max(strides)) + SPLINE_MARGIN
+    # Mirroring through the edge keeps a slope from bending there.
+    filled = np.pad(filled, margin, "reflect", reflect_type="odd")
+    # A Gaussian with the variance of a mean over that many cells.
+    deviations = [np.sqrt(max(stride**2 - 1, 0) / 12) for stride in strides]
+    filled = ndimage.gaussian_filter(filled, deviations)
+    result = np.full(row.shape, np.nan)
+    result[known] = level + ndimage.map_coordinates(
+        filled, [row[known] + margin, column[known] + margin], mode="nearest"
+    )
+    return result
+
+
+def _stride(index: Array) -> float:
+    """The old cells along one axis that a new cell spans."""
+    if min(index.shape) < 2:
+        return 1
+    return float(np.nanmedian(np.hypot(*np.gradient(index))))

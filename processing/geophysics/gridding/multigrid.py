@@ -19,8 +19,11 @@ from ..basics.grid import Array
 from ..basics.lazy import sparse, sparse_linalg
 from ..basics.progress import SILENT, Progress
 
-DIRECT_NODES = 2500
+DIRECT_NODES = 2500  # a level this small is factorised, not coarsened
+DIRECT_SIDE = 8  # and so is one with fewer nodes than this along a side
 MAX_ITERATIONS = 300
+WATCHED_ITERATIONS = 3  # their changes together must be within the tolerance
+SETUP_SHARE = 0.15  # of the progress
 SMOOTHING_STEPS = 3
 SMOOTHING_RANGE = 15.0  # the smoother damps eigenvalues down to the largest over this
 # Coarse grids cannot bend around each value as fine ones do; at full weight the values would lock them.
@@ -38,6 +41,7 @@ class AxisWeights:
     weights: Array
 
     def coarsened(self) -> AxisWeights:
+        """The same values' weights on the next coarser level."""
         a, b, c = self.weights
         even = np.stack([3 * a + b, a + 3 * b + 3 * c, c])
         odd = np.stack([a, 3 * a + 3 * b + c, b + 3 * c])
@@ -56,15 +60,23 @@ def sampling_matrix(rows: AxisWeights, columns: AxisWeights, shape: tuple[int, i
 
 
 def _refinement(nodes: int) -> Any:
+    """The matrix that takes one axis of the next coarser level to ``nodes`` nodes."""
     fine = np.arange(nodes)
     near = np.where(fine % 2, 0.25, 0.75)
-    entries = np.r_[near, 1 - near], (np.r_[fine, fine], np.r_[fine // 2, fine // 2 + 1])
-    return sparse.csr_matrix(entries, (nodes, (nodes + 1) // 2 + 1))
+    weights = np.r_[near, 1 - near]
+    rows = np.r_[fine, fine]
+    columns = np.r_[fine // 2, fine // 2 + 1]
+    return sparse.csr_matrix((weights, (rows, columns)), (nodes, (nodes + 1) // 2 + 1))
 
 
-def _assemble(roughness: Roughness, rows: AxisWeights, columns: AxisWeights, weight: float, dtype: type) -> Any:
-    """The system as a matrix of 25 diagonals."""
-    shape = roughness[0][0].shape[0], roughness[0][1].shape[0]
+def _grid_shape(roughness: Roughness) -> tuple[int, int]:
+    along_rows, along_columns = roughness[0]
+    return along_rows.shape[0], along_columns.shape[0]
+
+
+def _assemble(roughness: Roughness, rows: AxisWeights, columns: AxisWeights, weight: float) -> Any:
+    """The system as a matrix of 25 diagonals, one for each node of the stencil, in single precision."""
+    shape = _grid_shape(roughness)
     size = shape[0] * shape[1]
     corner = rows.first * shape[1] + columns.first
     occupied, group = np.unique(corner, return_inverse=True)
@@ -73,10 +85,12 @@ def _assemble(roughness: Roughness, rows: AxisWeights, columns: AxisWeights, wei
         return np.pad(matrix.diagonal(offset), (max(offset, 0), max(-offset, 0)))
 
     offsets = list(product(range(-2, 3), repeat=2))
-    diagonals: Array = np.zeros((25, size), dtype)
+    diagonals: Array = np.zeros((25, size), np.float32)
+    # The matrix is symmetric, so the stencil's centre and its second half give the first.
     for number in range(12, 25):
         down, across = offsets[number]
         diagonal = np.ravel(sum(np.outer(band(r, down), band(c, across)) for r, c in roughness))
+        # Each value ties those pairs of its 3 × 3 nodes that lie this far apart.
         for i in range(down, 3):
             row_part = weight * rows.weights[i] * rows.weights[i - down]
             for j in range(max(across, 0), 3 + min(across, 0)):
@@ -92,17 +106,18 @@ class _Level:
     """One grid of the hierarchy; calling it runs a V-cycle from there down."""
 
     def __init__(self, roughness: Roughness, rows: AxisWeights, columns: AxisWeights, weight: float) -> None:
-        self.shape = roughness[0][0].shape[0], roughness[0][1].shape[0]
+        self.shape = _grid_shape(roughness)
         self.direct = None
-        if self.shape[0] * self.shape[1] <= DIRECT_NODES or min(self.shape) < 8:
+        if self.shape[0] * self.shape[1] <= DIRECT_NODES or min(self.shape) < DIRECT_SIDE:
             samples = sampling_matrix(rows, columns, self.shape)
             matrix = sum(sparse.kron(r, c) for r, c in roughness) + weight * (samples.T @ samples)
             self.direct = sparse_linalg.splu(matrix.tocsc())
             return
-        self.matrix = _assemble(roughness, rows, columns, weight, np.float32)
+        self.matrix = _assemble(roughness, rows, columns, weight)
         # Dividing by absolute row sums bounds the eigenvalues by one.
         self.scale = 1 / sum(np.abs(diagonal) for diagonal in self.matrix.data)
-        along_rows, along_columns = _refinement(self.shape[0]), _refinement(self.shape[1])
+        along_rows = _refinement(self.shape[0])
+        along_columns = _refinement(self.shape[1])
         self.refine = sparse.kron(along_rows.astype(np.float32), along_columns.astype(np.float32), "csr")
         self.restrict = self.refine.T
         self.coarse = _Level(
@@ -124,15 +139,18 @@ class _Level:
 
     def _smooth(self, residual: Array) -> Array:
         """Chebyshev iteration from zero."""
-        centre, radius = (1 + 1 / SMOOTHING_RANGE) / 2, (1 - 1 / SMOOTHING_RANGE) / 2
+        centre = (1 + 1 / SMOOTHING_RANGE) / 2
+        radius = (1 - 1 / SMOOTHING_RANGE) / 2
         scaled = residual * self.scale
         step = scaled * (1 / centre)
-        solution, ratio = step.copy(), radius / centre
+        solution = step.copy()
+        ratio = radius / centre
         for _ in range(SMOOTHING_STEPS - 1):
             change = self.matrix @ step
             change *= self.scale
             scaled -= change
-            ratio, previous = 1 / (2 * centre / radius - ratio), ratio
+            previous = ratio
+            ratio = 1 / (2 * centre / radius - previous)
             step *= ratio * previous
             step += (2 * ratio / radius) * scaled
             solution += step
@@ -162,34 +180,38 @@ def solve_surface(
     precision, because planes must cost exactly nothing; the V-cycle need only be close.
     """
     cycle = _Level(roughness, rows, columns, weight)
-    progress(0.15)
+    progress(SETUP_SHARE)
     samples = sampling_matrix(rows, columns, cycle.shape)
     spread = samples.T
     residual = spread @ (weight * values)
     solution = np.zeros_like(residual)
     direction = cycle(residual).astype(float)
-    energy = _dot(residual, direction)
+    energy = _double_precision_dot(residual, direction)
     changes: list[float] = []
     change = 0.0
     while energy > 0 and len(changes) < MAX_ITERATIONS:
         force = roughness_force(direction.reshape(cycle.shape)).ravel()
         force += spread @ (weight * (samples @ direction))
-        step = energy / _dot(direction, force)
+        step = energy / _double_precision_dot(direction, force)
         solution += step * direction
         residual -= step * force
         changes.append(step * max(direction.max(), -direction.min()))
-        change = sum(changes[-3:])
+        change = sum(changes[-WATCHED_ITERATIONS:])
         if change <= tolerance:
             break
-        progress(0.15 + 0.85 * math.log(max(changes[0] / change, 1)) / math.log(2 + changes[0] / tolerance))
+        gained = math.log(max(changes[0] / change, 1))
+        needed = math.log(2 + changes[0] / tolerance)
+        progress.part(SETUP_SHARE, 1)(gained / needed)
         smoothed = cycle(residual).astype(float)
         # Polak and Ribière's form tolerates the V-cycle's single-precision noise.
-        direction *= -step * _dot(smoothed, force) / energy
+        direction *= -step * _double_precision_dot(smoothed, force) / energy
         direction += smoothed
-        energy = _dot(residual, smoothed)
-    return solution.reshape(cycle.shape), Convergence(len(changes), change, change <= tolerance or energy <= 0)
+        energy = _double_precision_dot(residual, smoothed)
+    converged = change <= tolerance or energy <= 0
+    return solution.reshape(cycle.shape), Convergence(len(changes), change, converged)
 
 
-def _dot(first: Array, second: Array) -> float:
+def _double_precision_dot(first: Array, second: Array) -> float:
+    """Of float64 vectors: the outer iteration must keep the digits that the V-cycle's float32 drops."""
     # Unlike BLAS, einsum leaves no threads spinning beside the work that follows.
     return float(np.einsum("i,i", first, second))

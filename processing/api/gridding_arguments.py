@@ -1,0 +1,136 @@
+"""A caller's stations, grids and extents as the gridders take them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.grid import Array, Lattice, Stations
+from ..geophysics.gridding import coverage, grid_merging
+from ..geophysics.gridding.station_layout import Survey
+from ..geophysics.reduction.gravity_anomalies import possible_heights
+from .arguments import CallersGrid, CallersPoints, columns, numbers, read_grid, read_points
+from .coordinates import as_crs, transform
+from .data_arrays import grid_arguments, is_data_array
+from .results import JOURNAL
+
+
+def log_choice(name: str, value: float | str, reason: str) -> None:
+    JOURNAL.log(f"{name}: {value}, {reason}.")
+
+
+def require_finite(**named: float | None) -> None:
+    for name, value in named.items():
+        if value is not None and not math.isfinite(value):
+            raise InputError(f"{name} must be a finite number, not {value}.")
+
+
+def require_positive(**named: float | None) -> None:
+    for name, value in named.items():
+        if value is not None and not 0 < value < math.inf:
+            raise InputError(f"{name} must be a positive number, not {value}.")
+
+
+def require_at_least(least: float, **named: float | None) -> None:
+    for name, value in named.items():
+        if value is not None and not least <= value < math.inf:
+            raise InputError(f"{name} must be a number of at least {least}, not {value}.")
+
+
+@dataclass(frozen=True)
+class CallersSurvey:
+    """The caller's stations that have a position and a value, as a survey on ``plane``."""
+
+    used: Array
+    survey: Survey
+    plane: CallersPoints
+
+    def lattice(self, cell_size: float | None, extent: Sequence[float] | None) -> Lattice:
+        require_positive(cell_size=cell_size)
+        return coverage.survey_lattice(self.survey, read_extent(extent, self.plane), cell_size, log_choice)
+
+    def blanks(self, lattice: Lattice, distance: float | None) -> Array:
+        require_at_least(0, blank_distance=distance)
+        blank = coverage.blank_nodes(self.survey, lattice, distance, log_choice)
+        coverage.require_some_cells(blank)
+        return blank
+
+
+def read_survey(
+    values: ArrayLike, east: ArrayLike, north: ArrayLike, crs: Any, height: ArrayLike = 0.0
+) -> CallersSurvey:
+    values, east, north, height = columns(values=values, east=east, north=north, height=height)
+    height = possible_heights(height)
+    if not np.isfinite(values + east + north + height).any():
+        raise InputError("No station has all of its numbers. Gridding needs at least three that have.")
+    plane = read_points(east, north, crs)
+    used = np.isfinite(values + plane.east + plane.north + height)
+    if not used.all():
+        JOURNAL.log(f"{np.count_nonzero(~used):,} of {len(used):,} stations lack a number, and are left out.")
+    stations = Stations(plane.east[used], plane.north[used], values[used])
+    return CallersSurvey(used, Survey(stations, height[used]), plane)
+
+
+def bounds(east: Array, north: Array) -> coverage.Bounds:
+    if np.isnan(east + north).all():
+        raise InputError("The area lies outside what the grid's CRS can describe. Check the extent and the CRS.")
+    return float(np.nanmin(east)), float(np.nanmin(north)), float(np.nanmax(east)), float(np.nanmax(north))
+
+
+def read_extent(extent: Sequence[float] | None, plane: CallersPoints) -> coverage.Bounds | None:
+    """The rectangle on the plane that holds the caller's."""
+    if extent is None:
+        return None
+    edges = numbers(extent)
+    if edges.shape != (4,) or not np.isfinite(edges).all() or edges[0] >= edges[1] or edges[2] >= edges[3]:
+        raise InputError("extent must be (west, east, south, north), with the lesser of each pair first.")
+    x, y = grid_merging.knots(edges[:2], edges[2:])
+    return bounds(*plane.from_caller(x, y))
+
+
+def read_any_grid(grid: Any, crs: Any) -> CallersGrid:
+    if is_data_array(grid):
+        array, east, north, stated = grid_arguments(grid)
+        values = array.values
+    elif isinstance(grid, (tuple, list)) and len(grid) == 3:
+        values, east, north = grid
+        stated = getattr(grid, "crs", None)
+    else:
+        raise InputError("grids must be a list, each item a DataArray or a triple of values, east and north.")
+    return read_grid(values, east, north, crs if stated is None else stated)
+
+
+def _outline(given: CallersGrid) -> tuple[Array, Array]:
+    """Points spread over a grid out to its outermost cells' centres, in its own coordinates."""
+    return given.to_caller(*grid_merging.knots(given.grid.east, given.grid.north))
+
+
+def common_plane(grids: list[CallersGrid]) -> CallersPoints:
+    """The outlines of all grids on the plane of the first, whose coordinates count as the caller's."""
+    first = grids[0]
+    outlines = [_outline(each) for each in grids]
+    if first.crs is None:
+        return read_points(*np.hstack(outlines))
+    plane_crs = read_points(*outlines[0], first.crs).plane_crs
+    x, y = np.hstack([transform(*outline, each.crs, plane_crs) for outline, each in zip(outlines, grids)])
+    return replace(read_points(x, y, plane_crs), crs=first.crs)
+
+
+def as_piece(name: str, given: CallersGrid, plane: CallersPoints) -> grid_merging.Piece:
+    def on_lattice(lattice: Lattice) -> Array:
+        x, y = replace(plane, crs=given.crs).to_caller(*grid_merging.knots(lattice.east, lattice.north))
+        if given.crs is not None and as_crs(given.crs).is_geographic:
+            # The grid's longitudes may run past 180°, which those of a transformation never do.
+            middle = _outline(given)[0].mean()
+            x = x + 360 * np.round((middle - x) / 360)
+        east, north = given.from_caller(x, y)
+        grid = given.grid
+        return grid_merging.resample_between_knots(grid.values, north / grid.dy, east / grid.dx, lattice.shape)
+
+    return grid_merging.Piece(name, given.grid, on_lattice)

@@ -1,0 +1,147 @@
+"""Gridding by kriging from start to end: averaging the stations, choosing the variogram, and the grids."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..basics.errors import InputError
+from ..basics.grid import Array, Lattice, Stations
+from ..basics.messages import Journal
+from ..basics.progress import SILENT, Progress
+from ..basics.rounding import significant
+from .blocks import COINCIDENT, average_blocks, block_folds, gap_size
+from .coverage import Chose
+from .kriging import krige, outlier_noise
+from .station_layout import central, station_spacing
+from .variogram import Model, Variogram
+from .variogram_fitting import fit_variogram
+
+MIN_STATIONS = 6
+AVERAGED_FROM = 20_000  # stations
+# Models are compared on this many stations at the survey's middle.
+LEAST_COMPARED = 30
+MOST_COMPARED = 4000
+FOLDS = 5
+MAX_EXPONENT = 2
+MAX_SMOOTHNESS = 8
+
+#: The numbers that a user may hold fixed, and the field of ``Variogram`` that each sets.
+NUMBERS = {
+    "range": "range",
+    "sill": "sill",
+    "nugget": "nugget",
+    "shape": "shape",
+    "anisotropy": "ratio",
+    "azimuth": "bearing",
+}
+
+
+@dataclass(frozen=True)
+class KrigingSettings:
+    model: Model | None = None  # None for the best fit
+    linear_drift: bool = False
+    robust: bool = True  # whether outlying stations count for less
+    numbers: dict[str, float | None] = field(default_factory=dict)  # of ``NUMBERS``; the others are fitted
+    convergence: float = 0.0  # the true azimuth of grid north, in degrees
+
+
+@dataclass(frozen=True)
+class KrigedGrid:
+    values: Array
+    error: Array | None
+    stations: Stations  # as averaged
+    variogram: Variogram
+
+
+def grid_by_kriging(
+    stations: Stations,
+    lattice: Lattice,
+    blank: Array,
+    settings: KrigingSettings,
+    with_error: bool,
+    journal: Journal,
+    chose: Chose,
+    progress: Progress = SILENT,
+) -> KrigedGrid:
+    """The estimate and, if wanted, its standard error, in the values' unit; NaN where ``blank`` is true."""
+    averaged = prepare_stations(stations, lattice.cell)
+    if len(averaged) < len(stations):
+        journal.note(f"{len(stations):,} points that lie close together were averaged into {len(averaged):,}.")
+    linear = settings.linear_drift
+    variogram = choose_variogram(averaged, settings.model, linear, _given(settings), progress.part(0, 0.15))
+    _state_fit(variogram, settings, chose)
+    doubt = np.zeros(len(averaged))
+    if settings.robust and variogram.nugget:
+        doubt = outlier_noise(averaged, variogram, linear, progress.part(0.15, 0.35))
+        journal.note(f"{np.count_nonzero(doubt):,} points that disagree with their neighbours count for less.")
+    found = krige(averaged, lattice.nodes(~blank), variogram, linear, with_error, doubt, progress.part(0.35, 1))
+    grids = np.full((len(found), *lattice.shape), np.nan)
+    grids[:, ~blank] = found
+    return KrigedGrid(grids[0], grids[1] if with_error else None, averaged, variogram)
+
+
+def prepare_stations(stations: Stations, cell: float) -> Stations:
+    """Average duplicates or, in a large survey, all that cells of this many metres could not tell apart."""
+    size = cell / 2 if len(stations) > AVERAGED_FROM else cell / COINCIDENT
+    east, north, values = average_blocks(np.column_stack([stations.positions, stations.values]), size).T
+    if len(values) < MIN_STATIONS:
+        raise InputError(f"Kriging needs at least {MIN_STATIONS} stations. Use minimum curvature for fewer.")
+    return Stations(east, north, values)
+
+
+def choose_variogram(
+    stations: Stations,
+    model: Model | None = None,
+    linear_drift: bool = False,
+    given: dict[str, float] | None = None,
+    progress: Progress = SILENT,
+) -> Variogram:
+    """Fit the variogram, letting cross-validation in blocks decide between models that fit about as well."""
+    some = stations.take(central(stations, MOST_COMPARED))
+    fold = block_folds(some, gap_size(some, station_spacing(some).typical), FOLDS)
+
+    def gap_error(variogram: Variogram) -> float:
+        error = 0.0
+        for number in np.unique(fold):
+            progress.check()
+            held = fold == number
+            predicted = krige(some.take(~held), some.positions[held], variogram, linear_drift, with_error=False)
+            error += float(np.sum((predicted - some.values[held]) ** 2))
+        return error
+
+    judge = gap_error if len(some) >= LEAST_COMPARED else None
+    return fit_variogram(stations, model, linear_drift, given, judge, progress)
+
+
+def variogram_numbers(variogram: Variogram, convergence: float) -> dict[str, float]:
+    """Those of ``NUMBERS`` that bear on this variogram. The azimuth is clockwise from true north."""
+    numbers = {"range": variogram.range, "sill": variogram.sill, "nugget": variogram.nugget}
+    if variogram.model.has_shape:
+        numbers["shape"] = variogram.shape
+    numbers["anisotropy"] = variogram.ratio
+    if variogram.ratio > 1:
+        numbers["azimuth"] = variogram.azimuth(convergence)
+    return numbers
+
+
+def _given(settings: KrigingSettings) -> dict[str, float]:
+    """The fixed numbers as fields of ``Variogram``."""
+    given = {NUMBERS[name]: value for name, value in settings.numbers.items() if value is not None}
+    if "bearing" in given:
+        given["bearing"] -= settings.convergence
+    shape_limit = MAX_SMOOTHNESS if settings.model is Model.MATERN else MAX_EXPONENT
+    if given.get("shape", 0) >= shape_limit:
+        raise InputError(
+            f"The power's exponent must be below {MAX_EXPONENT}, and the Matérn smoothness below {MAX_SMOOTHNESS}."
+        )
+    return given
+
+
+def _state_fit(variogram: Variogram, settings: KrigingSettings, chose: Chose) -> None:
+    if settings.model is None:
+        chose("model", variogram.model.value, "the best fit")
+    for name, value in variogram_numbers(variogram, settings.convergence).items():
+        if settings.numbers.get(name) is None:
+            chose(name, significant(value, 4), "fitted")
