@@ -4,19 +4,13 @@ import subprocess
 import numpy as np
 import pytest
 from gravmag.processing.geophysics.basics.grid import Lattice, Stations
-from gravmag.processing.geophysics.gridding import station_layout as survey
 from gravmag.processing.geophysics.gridding.minimum_curvature import minimum_curvature
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.spatial.distance import cdist
 from support import fields
+from support.gridding import stations_over_a_mass
 
 LATTICE = Lattice(0, 0, 100, 81, 101)
-
-
-def scattered(count, seed=0):
-    east, north = np.random.default_rng(seed).uniform(0, 1, (2, count)) * [[10_000], [8000]]
-    return Stations(east, north, fields.point_mass(east - 5000, north - 4000, 1500))
 
 
 @given(st.integers(0, 999), st.floats(0, 1), st.integers(4, 70), st.integers(4, 70))
@@ -31,7 +25,7 @@ def test_a_plane_sampled_between_nodes_is_reproduced(seed, tension, rows, column
 
 
 def test_without_tension_it_is_the_thin_plate_spline():
-    stations = scattered(150)
+    stations = stations_over_a_mass(150)
     values, convergence = minimum_curvature(stations, LATTICE)
     nodes = np.stack(np.meshgrid(LATTICE.east, LATTICE.north), -1).reshape(-1, 2)
     spline = fields.thin_plate_spline(stations.positions, stations.values, nodes)
@@ -44,7 +38,7 @@ def test_without_tension_it_is_the_thin_plate_spline():
 @pytest.mark.skipif(not shutil.which("gmt"), reason="needs GMT")
 @pytest.mark.parametrize("tension", [0.0, 0.25])
 def test_it_agrees_with_gmt_surface(tension, tmp_path):
-    stations = scattered(600)
+    stations = stations_over_a_mass(600)
     np.savetxt(tmp_path / "points", np.column_stack([stations.east, stations.north, stations.values]))
     region = "-R0/10000/0/8000 -I100"
     command = f"gmt blockmean points {region} | gmt surface {region} -T{tension} -C1e-7 -N3000 -Gs.nc"
@@ -56,25 +50,8 @@ def test_it_agrees_with_gmt_surface(tension, tmp_path):
 
 @pytest.mark.parametrize("count", [5, 300, 60_000])
 def test_the_stated_tolerance_holds_and_cycles_stay_few(count):
-    stations, lattice = scattered(count), Lattice(0, 0, 50, 161, 201)
+    stations, lattice = stations_over_a_mass(count), Lattice(0, 0, 50, 161, 201)
     values, convergence = minimum_curvature(stations, lattice)
     exact, _ = minimum_curvature(stations, lattice, tolerance=1e-7)
     assert np.abs(values - exact).max() < 1e-3 * stations.values.std()
     assert convergence.iterations < 30
-
-
-@pytest.mark.parametrize("along", [50, 7, 0.5])
-def test_spacing_of_flight_lines_is_the_distance_between_them(along):
-    east, north = np.meshgrid(np.arange(0, 8000, along), np.arange(0, 6000, 200.0))
-    north = north + 8 * np.sin(east / 300 + north)
-    assert survey.station_spacing(Stations(east.ravel(), north.ravel(), east.ravel())).typical == pytest.approx(
-        200, rel=0.25
-    )
-
-
-@given(st.integers(0, 999), st.floats(20, 900))
-def test_blanking_is_by_true_distance(seed, distance):
-    stations, lattice = scattered(25, seed), Lattice(1000 * (seed % 2), 0, 250, 33, 41)
-    nodes = np.stack(np.meshgrid(lattice.east, lattice.north), -1).reshape(-1, 2)
-    nearest = cdist(nodes, np.column_stack([stations.east, stations.north])).min(axis=1)
-    assert np.array_equal(survey.far_from_stations(stations, lattice, distance).ravel(), nearest > distance)

@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+from gravmag.processing.geophysics.basics.errors import InputError
+from gravmag.processing.geophysics.basics.grid import Stations
+from gravmag.processing.geophysics.gridding.cross_validation import METHODS, cross_validate
+from gravmag.processing.geophysics.gridding.station_layout import Survey
+from support import fields
+from support.gridding import Record, scattered
+
+
+def validated(east, north, values):
+    record = Record()
+    return cross_validate(Survey(Stations(east, north, values), 0 * east), 250, None, 5, 0, record, record.chose)
+
+
+def test_a_blunder_is_exposed_and_gaps_are_harder_than_single_stations():
+    east, north = scattered(150)
+    values = fields.point_mass(east, north, 2500) + np.random.default_rng(0).normal(0, 0.01, 150)
+    clean = validated(east, north, values)
+    assert all(fields.rms(clean.blocks[method]) > fields.rms(clean.random[method]) > 0.008 for method in METHODS)
+    values[40] += 0.5
+    found = validated(east, north, values).fields()
+    assert np.argmax(np.abs(found["score"])) == 40
+    assert found["residual"][40] == pytest.approx(0.5, abs=0.05)
+    assert found["suspect"][40]
+
+
+def test_too_few_points_are_refused():
+    with pytest.raises(InputError, match="at least 15"):
+        validated(*scattered(14), np.zeros(14))
