@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from ...geophysics.basics.errors import InputError
-from ...geophysics.basics.grid import Stations, sample_bilinear
-from ...geophysics.basics.robust import rms
-from ...geophysics.basics.rounding import significant
-from ...geophysics.filters.wavenumber import require_transform_memory
-from ...geophysics.modelling.basement import Interface, default_cutoff, invert_interface
+from ...geophysics.basics.grid import Array, Stations
+from ...geophysics.modelling.basement_depth import (
+    basement_depth,
+    choose_cutoff,
+    describe_interface,
+    require_basement_memory,
+    usable_boreholes,
+)
 from ...layers.provenance import Quantity
 from ...layers.quantities import DEPTHS, MILLIGALS
 from ...layers.raster import Raster
@@ -20,6 +20,7 @@ from ..framework import groups
 from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
+from .choices import recorded_in
 
 
 class BasementDepth(Algorithm):
@@ -85,69 +86,34 @@ class BasementDepth(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            decay, mean, cutoff = (run.optional(n) for n in (self.DECAY_DEPTH, self.MEAN_DEPTH, self.CUTOFF))
-            interface = Interface(run.density(self.CONTRAST), decay or np.inf, mean or 0.0)
-            if not interface.contrast:
-                raise InputError("The density contrast cannot be zero.")
-            if mean and interface.contrast > 0:
-                run.warn("A positive contrast means denser rock above the interface. For the Moho it is negative.")
-            require_transform_memory(run.raster_source().frame.shape, None, results=70)
+            contrast = run.density(self.CONTRAST)
+            decay_depth = run.optional(self.DECAY_DEPTH)
+            interface = describe_interface(contrast, decay_depth, run.optional(self.MEAN_DEPTH), run.warn)
+            require_basement_memory(run.raster_source().frame.shape)
             raster = run.raster()
-            grid = raster.grid
-            if not cutoff:
-                run.chose(
-                    self.CUTOFF,
-                    cutoff := significant(default_cutoff(grid, interface), 3),
-                    "from the grid's spectrum",
-                )
+            cutoff = choose_cutoff(raster.grid, interface, run.optional(self.CUTOFF), recorded_in(run))
             boreholes = self._boreholes(run, raster) if run.has(self.BOREHOLES) else None
-            relief = invert_interface(grid, interface, cutoff, boreholes, run.progress.part(0.1, 0.85))
-            misfit = grid.values - relief.predicted
-            run.log(
-                f"{relief.iterations} iterations. Greatest depth {np.nanmax(relief.depth):,.0f} m; RMS misfit "
-                f"{rms(misfit[np.isfinite(misfit)]):.3g} mGal."
-            )
-            if not relief.converged:
-                run.warn(
-                    "The fit stalled: the anomaly is too sharp for an interface so deep. Raise the contrast, "
-                    "or the cutoff wavelength."
-                )
-            if not mean and boreholes is None and np.nanmin(relief.depth) > 0.3 * np.nanmax(relief.depth):
-                run.warn("The basement nowhere nears the surface. Check that the regional has been removed.")
-            if boreholes is not None:
-                off = (
-                    sample_bilinear(relief.depth, boreholes.north / grid.dy, boreholes.east / grid.dx)
-                    - boreholes.values
-                )
-                run.log(
-                    f"The boreholes call for a regional of {np.nanmin(relief.regional):.2f} to "
-                    f"{np.nanmax(relief.regional):.2f} mGal, and are met within {np.abs(off).max():.0f} m."
-                )
-            depth = Quantity("Depth to the interface" if mean else "Depth to basement", "m")
-            write_raster(
-                run,
-                self.OUTPUT,
-                relief.depth,
-                raster.frame,
-                depth,
-                lambda values: scales.linear(values, ramps.DEPTH, 0),
-            )
-            write_raster(
-                run, self.PREDICTED, relief.predicted, raster.frame, Quantity("Predicted gravity", "mGal")
-            )
-            write_raster(run, self.MISFIT, misfit, raster.frame, Quantity("Misfit", "mGal"), scales.diverging)
+
+            relief = basement_depth(raster.grid, interface, cutoff, boreholes, run, run.progress.part(0.1, 0.85))
+
+            frame = raster.frame
+            depth = Quantity("Depth to basement" if interface.is_basin else "Depth to the interface", "m")
+            misfit = raster.grid.values - relief.predicted
+            write_raster(run, self.OUTPUT, relief.depth, frame, depth, _depth_scale)
+            write_raster(run, self.PREDICTED, relief.predicted, frame, Quantity("Predicted gravity", "mGal"))
+            write_raster(run, self.MISFIT, misfit, frame, Quantity("Misfit", "mGal"), scales.diverging)
         return run.results
 
     def _boreholes(self, run: Run, raster: Raster) -> Stations:
-        source, grid = run.source(self.BOREHOLES), raster.grid
+        source = run.source(self.BOREHOLES)
         field = run.field(self.BOREHOLE_FIELD, source, required=True)
         rows = read_rows(source, [field])
         east, north = raster.frame.to_grid(*run.positions_in(rows, raster.frame.crs, "The grid"))
-        depth = field_values(run, rows, field)
-        if (depth < 0).any():
-            raise InputError(
-                f"'{field}' has negative values, but must be depths below the surface, positive down."
-            )
-        used = np.isfinite(depth + sample_bilinear(grid.values, north / grid.dy, east / grid.dx))
+        boreholes = Stations(east, north, field_values(run, rows, field))
+        used = usable_boreholes(raster.grid, boreholes, f"'{field}'")
         warn_incomplete(run, rows, ~used, "a depth or a position on the grid", "are left out")
-        return Stations(east, north, depth).take(used)
+        return boreholes.take(used)
+
+
+def _depth_scale(values: Array) -> scales.Scale:
+    return scales.linear(values, ramps.DEPTH, 0)

@@ -1,0 +1,85 @@
+"""The gravity of a density interface.
+
+It is Parker's (1973) field, but found by interpolating between a few depths, which unlike his series converges
+even where the interface reaches the surface.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..basics.constants import G_MGAL
+from ..basics.grid import Array, Grid
+from ..basics.lazy import fft
+from ..basics.machine import core_count
+from ..filters.wavenumber import Filter, radial
+from ..forward.gridded_layers import depth_nodes, node_weights
+
+SLAB = 2 * np.pi * G_MGAL  # mGal for each metre of an endless slab of 1 kg/m³
+DOUBLED_UP_TO = 128  # cells; a longer axis is padded by this many, or by half its length if that is more
+NODES_PER_UNIT = 1.6  # how closely ``depth_nodes`` sets the depths
+LEAST_DECAY = 1e-14  # per metre; keeps the zero wavenumber from dividing by zero
+
+
+@dataclass(frozen=True)
+class Interface:
+    """Depths are metres, positive down from the observation surface."""
+
+    contrast: float  # kg/m³ at the surface: the density above less that below
+    decay_depth: float = np.inf  # at which the contrast has fallen to 1/e
+    mean_depth: float = 0.0  # 0 for a basin, whose floor rises to the surface where there is no anomaly
+
+    @property
+    def is_basin(self) -> bool:
+        return not self.mean_depth
+
+    def contrast_at(self, depth: Array | float) -> Array:
+        return self.contrast * np.exp(-np.asarray(depth) / self.decay_depth)
+
+
+class InterfaceGravity:
+    """Fields and filters on one grid. Beyond it, the interface keeps the depth that it has at the edge."""
+
+    def __init__(self, grid: Grid, interface: Interface) -> None:
+        self._interface = interface
+        self._cell = min(grid.dx, grid.dy)
+        self._padded = tuple(_padded_length(cells) for cells in grid.shape)
+        self._margins = []
+        inner = []
+        for padded, cells in zip(self._padded, grid.shape):
+            before = (padded - cells) // 2
+            self._margins.append((before, padded - cells - before))
+            inner.append(slice(before, before + cells))
+        self._inner = tuple(inner)
+        self._kx = 2 * np.pi * fft.rfftfreq(self._padded[1], grid.dx)
+        self._ky = 2 * np.pi * fft.fftfreq(self._padded[0], grid.dy)[:, None]
+        # A wave's field and the contrast both fade exponentially with depth, so their rates add.
+        self._decay = (radial(self._kx, self._ky) + 1 / interface.decay_depth + LEAST_DECAY).astype(np.float32)
+
+    def _transform(self, values: Array) -> Array:
+        padded = np.pad(values.astype(np.float32), self._margins, "edge")
+        return fft.rfft2(padded, workers=core_count())
+
+    def filter(self, values: Array, filter_: Filter) -> Array:
+        spectrum = self._transform(values) * filter_.response(self._kx, self._ky)
+        return fft.irfft2(spectrum, self._padded, workers=core_count())[self._inner]
+
+    def of(self, depth: Array) -> Array:
+        """The downward gravity in mGal of the contrast between the mean depth and ``depth``."""
+        nodes, places = depth_nodes(depth.min(), depth.max(), self._cell, NODES_PER_UNIT)
+        weights = node_weights(depth.astype(np.float32), places, self._cell)
+        mean = self._interface.mean_depth
+        decay = self._decay
+        total = np.zeros(decay.shape, np.complex64)
+        for node, weight in zip(nodes.tolist(), weights):
+            # Minus the integral of exp(−decay z) over the depths between the mean and the node.
+            column = np.exp(-decay * min(mean, node)) * np.expm1(-decay * abs(node - mean)) / decay
+            total -= float(np.sign(node - mean)) * column * self._transform(weight)
+        return SLAB * self._interface.contrast * fft.irfft2(total, self._padded)[self._inner].astype(float)
+
+
+def _padded_length(cells: int) -> int:
+    padding = max(cells // 2, min(cells, DOUBLED_UP_TO))
+    return int(fft.next_fast_len(cells + padding, True))
