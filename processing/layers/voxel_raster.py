@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
 from ..geophysics.basics.errors import InputError
-from ..geophysics.basics.grid import Array, sample_bilinear
+from ..geophysics.basics.grid import Array
 from ..geophysics.basics.machine import require_memory
 from ..geophysics.basics.messages import Warn
 from ..geophysics.forward.voxels import Mesh, Voxels
@@ -16,14 +16,14 @@ from .crs import transform
 from .raster import Frame, RasterSource
 
 VOXEL_FORMAT = 1
+BYTES_PER_CELL = 16.0  # allowed for the bands as they are read and stacked
 _BAND = re.compile(r"Elevation (\S+) to (\S+) m")
 
 
 def band_names(mesh: Mesh) -> list[str]:
-    return [
-        f"Elevation {top + 0:.10g} to {bottom + 0:.10g} m"
-        for top, bottom in zip(mesh.elevations, mesh.elevations[1:])
-    ]
+    """The description of each layer's band."""
+    elevations = mesh.elevations + 0.0  # turns −0 into 0
+    return [f"Elevation {top:.10g} to {bottom:.10g} m" for top, bottom in zip(elevations, elevations[1:])]
 
 
 def _elevations(source: RasterSource) -> Array:
@@ -31,10 +31,12 @@ def _elevations(source: RasterSource) -> Array:
     if source.provenance.extra.get("voxel_format", VOXEL_FORMAT) > VOXEL_FORMAT:
         raise InputError(f"{source.name} was written by a later GravMag. Upgrade the plugin.")
     bands = [source.dataset.GetRasterBand(n + 1).GetDescription() for n in range(source.dataset.RasterCount)]
-    ends = np.array([match.groups() for match in map(_BAND.fullmatch, bands) if match], float).reshape(-1, 2)
+    matches = [_BAND.fullmatch(band) for band in bands]
+    tops = [float(match[1]) for match in matches if match]
+    bottoms = [float(match[2]) for match in matches if match]
+    if all(matches) and tops[1:] == bottoms[:-1]:
+        return np.array([*tops, bottoms[-1]])
     stored = source.provenance.extra.get("elevations", [])
-    if len(ends) == len(bands) and np.array_equal(ends[1:, 0], ends[:-1, 1]):
-        return np.r_[ends[:, 0], ends[-1, 1]]
     if len(stored) == len(bands) + 1:
         return np.array(stored, float)
     raise InputError(
@@ -43,8 +45,10 @@ def _elevations(source: RasterSource) -> Array:
 
 
 def read_voxels(source: RasterSource, warn: Warn) -> tuple[Voxels, Frame]:
-    elevations, frame = _elevations(source), source.frame.on_ground(source.name, warn)
-    require_memory(16.0 * len(elevations) * np.prod(frame.shape), f"Reading {source.name}", "Clip it.")
+    """The model, and the frame of its plan."""
+    elevations = _elevations(source)
+    frame = source.frame.on_ground(source.name, warn)
+    require_memory(BYTES_PER_CELL * len(elevations) * np.prod(frame.shape), f"Reading {source.name}", "Clip it.")
     values = frame.reorder(np.array([source.whole(band) for band in range(1, len(elevations))]))
     grid = frame.grid(values[0])
     return Voxels(Mesh(*frame.shape, grid.dx, grid.dy, elevations), values), frame
@@ -54,6 +58,6 @@ def voxels_on(
     voxels: Voxels, own: Frame, mesh: Mesh, frame: Frame, context: QgsCoordinateTransformContext
 ) -> Array:
     """A model's values at the cells of another mesh; NaN where it has none."""
-    x, y = frame.to_map(*np.meshgrid(np.arange(mesh.columns) * mesh.dx, np.arange(mesh.rows) * mesh.dy))
-    cells = own.to_cells(*transform(x, y, frame.crs, own.crs, context))
-    return np.array([sample_bilinear(voxels.at_elevation(elevation), *cells) for elevation in mesh.centres])
+    x, y = frame.to_map(*np.meshgrid(mesh.east, mesh.north))
+    row, column = own.to_cells(*transform(x, y, frame.crs, own.crs, context))
+    return voxels.sample(mesh.centres, row, column)
