@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...geophysics.basics.errors import InputError
-from ...geophysics.basics.rounding import significant
+from ...geophysics.basics.grid import Array
 from ...geophysics.basics.units import in_kilograms
 from ...geophysics.forward.voxels import Voxels
+from ...geophysics.modelling.slice_model import (
+    cut_section,
+    find_bodies,
+    measure_bodies,
+    require_one_level,
+    section_edges,
+    slice_model,
+)
 from ...layers.crs import Crs, transform
 from ...layers.provenance import Quantity
 from ...layers.quantities import VOXELS
@@ -24,6 +31,7 @@ from ..framework import groups
 from ..framework.algorithm import POLYGONS, Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import Look, write_layer, write_raster, write_report
 from ..framework.run import Run
+from .choices import recorded_in
 
 
 class SliceModel(Algorithm):
@@ -71,99 +79,50 @@ class SliceModel(Algorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             source = run.raster_source()
-            (voxels, frame), quantity = read_voxels(source, run.warn), source.quantity(1)
-            elevation, depth = (run.optional(name) for name in (self.ELEVATION, self.DEPTH))
-            if elevation is not None and depth is not None:
-                raise InputError("Give the slice's elevation or its depth, not both.")
+            voxels, frame = read_voxels(source, run.warn)
+            quantity = source.quantity(1)
+            elevation = run.optional(self.ELEVATION)
+            depth = run.optional(self.DEPTH)
+            require_one_level(elevation, depth)
             if run.has(self.SECTION) and not run.has(LINE):
                 raise InputError("A section needs a line.")
-            if elevation is None and depth is None:
-                strongest = np.argmax(np.nan_to_num(np.abs(voxels.values)).max(axis=(1, 2)))
-                run.chose(
-                    self.ELEVATION,
-                    elevation := round(float(voxels.mesh.centres[strongest]), 3),
-                    "through the strongest cell",
-                )
-            values = voxels.at_elevation(voxels.ground - (depth or 0) if elevation is None else elevation)
-            if np.isnan(values).all():
-                top, bottom = voxels.mesh.elevations[[0, -1]]
-                raise InputError(
-                    f"The slice misses the model, which spans elevations from {top:g} down to {bottom:g} m."
-                )
-            place = f"{depth:g} m below ground" if elevation is None else f"at {elevation:g} m"
-            write_raster(
-                run, self.OUTPUT, values, frame, Quantity(f"{quantity.name} {place}", quantity.unit), _whole_range
-            )
+
+            cut = slice_model(voxels, elevation, depth, recorded_in(run))
+
+            place = f"{depth:g} m below ground" if cut.elevation is None else f"at {cut.elevation:g} m"
+            sliced = Quantity(f"{quantity.name} {place}", quantity.unit)
+            write_raster(run, self.OUTPUT, cut.values, frame, sliced, _whole_range)
             if run.has(LINE):
                 self._section(run, voxels, frame, quantity)
             if run.has(self.BODIES):
-                self._bodies(run, voxels, frame, quantity)
+                self._bodies(run, voxels, frame, is_density=quantity.unit == "kg/m³")
         return run.results
 
     def _section(self, run: Run, voxels: Voxels, frame: Frame, quantity: Quantity) -> None:
-        line, mesh = read_line(run, frame.crs), voxels.mesh
-        edges = np.linspace(
-            0, line.track.length, int(min(np.ceil(2 * line.track.length / min(mesh.dx, mesh.dy)), 20_000)) + 1
-        )
-        x, y = transform(
-            *line.positions((edges[1:] + edges[:-1]) / 2),
-            line.plane.crs,
-            frame.crs,
-            run.context.transformContext(),
-        )
-        values = voxels.section(*frame.to_cells(x, y))
-        if np.isnan(values).all():
-            raise InputError("The line does not cross the model.")
-        upright = Frame(
-            (0.0, float(edges[1]), 0.0, float(mesh.elevations[0]), 0.0, -float(mesh.thickness.mean())),
-            values.shape,
-            Crs(),
-        )
-        write_raster(
-            run,
-            self.SECTION,
-            values[::-1],
-            upright,
-            Quantity(f"Section of {quantity.mention}", quantity.unit),
-            _whole_range,
-        )
+        mesh = voxels.mesh
+        line = read_line(run, frame.crs)
+        edges = section_edges(mesh, line.track.length)
+        middles = (edges[1:] + edges[:-1]) / 2
+        x, y = transform(*line.positions(middles), line.plane.crs, frame.crs, run.context.transformContext())
+        values = cut_section(voxels, *frame.to_cells(x, y))
+
+        geotransform = (0.0, float(edges[1]), 0.0, float(mesh.elevations[0]), 0.0, -float(mesh.thickness.mean()))
+        upright = Frame(geotransform, values.shape, Crs())
+        section = Quantity(f"Section of {quantity.mention}", quantity.unit)
+        write_raster(run, self.SECTION, values[::-1], upright, section, _whole_range)
         write_report(run, lambda: slice_report(values, edges, mesh.elevations, quantity))
 
-    def _bodies(self, run: Run, voxels: Voxels, frame: Frame, quantity: Quantity) -> None:
-        given = (run.optional(name) for name in (self.LEAST, self.MOST))
-        least, most = (
-            in_kilograms(value, run.warn) if value and quantity.unit == "kg/m³" else value for value in given
-        )
-        if least is None and most is None:
-            half = significant(float(voxels.values.flat[np.nanargmax(np.abs(voxels.values))]) / 2)
-            least, most = (half, None) if half > 0 else (None, half)
-            run.chose(self.LEAST if half > 0 else self.MOST, half, "half of the strongest value")
-        solids = voxels.solids(-np.inf if least is None else least, np.inf if most is None else most)
-        (run.log if solids else run.warn)(f"{len(solids):,} bodies have values in that range.")
-        names = {
-            "depth_top": "depth_to_top",
-            "top": "top",
-            "bottom": "bottom",
-            "volume": "volume",
-            "mass": "integral",
-        }
-        columns = {field: np.array([getattr(solid, name) for solid in solids]) for field, name in names.items()}
-        columns["mean"] = columns["mass"] / columns["volume"]
-        if quantity.unit != "kg/m³":
-            columns["mass"] = columns["mass"] * np.nan
-        outlines = Shapes(
-            (cells_outline(frame, solid.window, solid.footprint) for solid in solids),
-            QgsWkbTypes.Type.MultiPolygon,
-        )
-        write_layer(
-            run,
-            self.BODIES,
-            columns,
-            outlines,
-            frame.crs,
-            Look(Quantity("Bodies"), coloured_polygons("depth_top", columns["depth_top"], "m")),
-        )
+    def _bodies(self, run: Run, voxels: Voxels, frame: Frame, is_density: bool) -> None:
+        def limit(name: str) -> float | None:
+            value = run.optional(name)
+            return in_kilograms(value, run.warn) if value and is_density else value
+
+        solids = find_bodies(voxels, limit(self.LEAST), limit(self.MOST), run, recorded_in(run))
+        columns = measure_bodies(solids, is_density)
+        outlines = (cells_outline(frame, solid.window, solid.footprint) for solid in solids)
+        look = Look(Quantity("Bodies"), coloured_polygons("depth_top", columns["depth_top"], "m"))
+        write_layer(run, self.BODIES, columns, Shapes(outlines, QgsWkbTypes.Type.MultiPolygon), frame.crs, look)
 
 
-def _whole_range(values: np.ndarray) -> scales.Scale:
+def _whole_range(values: Array) -> scales.Scale:
     return scales.diverging(values, percentile=100)
