@@ -8,7 +8,15 @@ import numpy as np
 
 from ...geophysics.basics.direction import Direction
 from ...geophysics.basics.errors import InputError
-from ...geophysics.reduction.igrf import decimal_years, igrf, require_covered
+from ...geophysics.basics.grid import Array
+from ...geophysics.reduction.field_over_area import (
+    FieldOverArea,
+    centre_and_corners,
+    field_over_area,
+    warn_if_varying,
+    warn_if_wide,
+)
+from ...geophysics.reduction.igrf import decimal_years, require_covered
 from ...layers.crs import Bounds, Crs, ground_scale, longitude_latitude
 from ..framework.algorithm import Algorithm
 from ..framework.run import Run
@@ -19,13 +27,11 @@ DECLINATION = "DECLINATION"
 INTENSITY = "INTENSITY"
 DATE = "DATE"
 
-VARYING_DEGREES = 3.0
-
 
 @dataclass(frozen=True)
 class EarthField:
     direction: Direction  # on the grid
-    intensity: float  # nT
+    intensity: float  # nT; NaN if the algorithm does not ask for it
 
 
 def add_field_direction(algorithm: Algorithm, with_intensity: bool = False) -> None:
@@ -43,55 +49,49 @@ def given_inclination(run: Run) -> float | None:
     return run.optional(INCLINATION)
 
 
-def _given(run: Run) -> tuple[list[str], dict[str, float]]:
-    """The field's elements that the algorithm has, and the values of those that are typed in."""
-    names = [name for name in (INCLINATION, DECLINATION, INTENSITY) if run.algorithm.parameterDefinition(name)]
-    values = {name: run.optional(name) for name in names}
-    return names, {name: value for name, value in values.items() if value is not None}
-
-
 def require_date_or_field(run: Run) -> None:
-    names, known = _given(run)
-    if len(known) < len(names):
-        date = read_date(run, DATE)
-        if date is None:
-            raise InputError(
-                f"Give the survey's date, or the field's {', '.join(name.lower() for name in names)}."
-            )
-        require_covered(decimal_years(np.array(date)))
+    if _left_empty(run):
+        require_covered(_survey_year(run))
 
 
 def read_field(run: Run, crs: Crs, bounds: Bounds, convergence: float) -> EarthField:
+    """The field as typed in, with whatever is left empty from the IGRF at the centre of ``bounds``."""
     require_date_or_field(run)
-    names, known = _given(run)
-    if len(known) < len(names):
-        date = read_date(run, DATE)
+    missing = _left_empty(run)
+    values = {name: run.number(name) for name in _elements(run) if name not in missing}
+    if missing:
+        main = _igrf_over(run, crs, bounds)
+        found = {INCLINATION: main.inclination, DECLINATION: main.declination, INTENSITY: main.intensity}
+        for name in missing:
+            values[name] = found[name]
+            run.chose(name, found[name], "from IGRF-14 at the centre")
+        warn_if_varying(main, run.warn)
+    else:
         west, south, east, north = bounds
-        x, y = (
-            np.array([(west + east) / 2, west, east, west, east]),
-            np.array([(south + north) / 2, south, south, north, north]),
-        )
-        main = igrf(*longitude_latitude(x, y, crs, "the IGRF"), np.zeros(5), decimal_years(np.array(date)))
-        found = {INCLINATION: main.inclination[0], DECLINATION: main.declination[0], INTENSITY: main.intensity[0]}
-        for name in (name for name in names if name not in known):
-            known[name] = round(float(found[name]), 2)
-            run.chose(name, known[name], "from IGRF-14 at the centre")
-        unit = np.array([main.east, main.north, main.down]) / main.intensity
-        spread = np.degrees(np.arccos(min(np.nanmin(unit.T @ unit), 1)))
-        if spread > VARYING_DEGREES:
-            run.warn(
-                f"The field's direction varies by {spread:.1f}° over the data, but one direction is used. Work "
-                "on smaller parts."
-            )
-    elif (extent := _kilometres(crs, bounds)) > 300:
-        run.warn(
-            f"The field's direction varies by several degrees over {extent:.0f} km, but one direction is used."
-        )
-    return EarthField(
-        Direction(known[INCLINATION], known[DECLINATION] - convergence), known.get(INTENSITY, np.nan)
-    )
+        scale = ground_scale(crs, bounds, "The data", lambda _: None)
+        warn_if_wide(abs(scale.x) * (east - west), abs(scale.y) * (north - south), run.warn)
+    direction = Direction(values[INCLINATION], values[DECLINATION] - convergence)
+    return EarthField(direction, values.get(INTENSITY, np.nan))
 
 
-def _kilometres(crs: Crs, bounds: Bounds) -> float:
-    scale = ground_scale(crs, bounds, "The data", lambda _: None)
-    return max(abs(scale.x) * (bounds[2] - bounds[0]), abs(scale.y) * (bounds[3] - bounds[1])) / 1000
+def _elements(run: Run) -> list[str]:
+    """The field's elements that the algorithm has."""
+    return [name for name in (INCLINATION, DECLINATION, INTENSITY) if run.algorithm.parameterDefinition(name)]
+
+
+def _left_empty(run: Run) -> list[str]:
+    return [name for name in _elements(run) if run.optional(name) is None]
+
+
+def _survey_year(run: Run) -> Array:
+    date = read_date(run, DATE)
+    if date is None:
+        elements = ", ".join(name.lower() for name in _elements(run))
+        raise InputError(f"Give the survey's date, or the field's {elements}.")
+    return decimal_years(np.array(date))
+
+
+def _igrf_over(run: Run, crs: Crs, bounds: Bounds) -> FieldOverArea:
+    x, y = centre_and_corners(bounds)
+    longitude, latitude = longitude_latitude(x, y, crs, "the IGRF")
+    return field_over_area(longitude, latitude, _survey_year(run))
