@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from ...geophysics.basics.rounding import significant
-from ...geophysics.filters.derivatives import upward_continuation
-from ...geophysics.filters.downward_continuation import downward_continuation, noise_cutoff, require_bounded_gain
-from ...geophysics.filters.wavenumber import Spectrum
+from ...geophysics.filters.continuation import continue_field
 from ...layers.provenance import Quantity
 from ...layers.quantities import POTENTIAL_FIELD
 from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
+from .choices import chosen_in
 from .spectral import ENGINE_HELP, SpectralAlgorithm
 
 
@@ -50,16 +48,10 @@ class Continuation(SpectralAlgorithm):
         with Run(self, parameters, context, feedback) as run:
             raster, padding = self.readForTransform(run)
             height = run.optional(self.HEIGHT) or 0.0
-            spectrum = Spectrum(raster.grid, padding, run.progress.part(0.1, 0.5))
-            filter_ = upward_continuation(height)
-            if height < 0:
-                cutoff = run.optional(self.CUTOFF)
-                if not cutoff:
-                    cutoff = significant(noise_cutoff(spectrum, -height), 3)
-                    run.chose(self.CUTOFF, cutoff, "the regularisation at which noise overtakes the signal")
-                require_bounded_gain(raster.grid, -height, cutoff)
-                filter_ = downward_continuation(-height, cutoff)
-            values = spectrum.apply(filter_, run.progress.part(0.5, 0.85))
-            name = f"{raster.quantity.name}, {abs(height):g} m {'down' if height < 0 else 'up'}"
-            write_raster(run, self.OUTPUT, values, raster.frame, Quantity(name, raster.quantity.unit))
+            cutoff = run.optional(self.CUTOFF)
+            progress = run.progress.part(0.1, 0.85)
+            values = continue_field(raster.grid, height, cutoff, padding, chosen_in(run), progress)
+            way = "down" if height < 0 else "up"
+            quantity = Quantity(f"{raster.quantity.name}, {abs(height):g} m {way}", raster.quantity.unit)
+            write_raster(run, self.OUTPUT, values, raster.frame, quantity)
         return run.results

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...geophysics.filters.derivatives import downward_derivative, horizontal_derivative, upward_continuation
-from ...geophysics.filters.wavenumber import apply_filter
+from ...geophysics.filters.derivatives import Differentiation, Toward, differentiate
+from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING, FIELD_OR_AMPLITUDE, Expectation
 from ...presentation import scales
 from ..framework import groups
@@ -11,8 +11,6 @@ from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
 from .spectral import ENGINE_HELP, SpectralAlgorithm
-
-DOWN, EAST, NORTH, AZIMUTH = range(4)
 
 
 class Derivative(SpectralAlgorithm):
@@ -43,7 +41,7 @@ class Derivative(SpectralAlgorithm):
             self.DIRECTION,
             "Direction",
             "The way in which the change is measured.",
-            ["Down", "East", "North", "Azimuth"],
+            [each.value for each in Toward],
         )
         self.addNumber(self.ORDER, "Order", "Fractional and negative orders are allowed.", 1, least=-4, most=6)
         self.addNumber(
@@ -63,30 +61,33 @@ class Derivative(SpectralAlgorithm):
     @classmethod
     def _takes(cls, run: Run) -> Expectation:
         """Any surface has a slope, but only a potential field can be followed up or down."""
-        downward = run.choice(cls.DIRECTION) == DOWN
+        downward = run.option(cls.DIRECTION, list(Toward)) is Toward.DOWN
         lifted = run.number(cls.HEIGHT)
         return FIELD_OR_AMPLITUDE if downward or lifted else ANYTHING
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             raster, padding = self.readForTransform(run)
-            direction = run.choice(self.DIRECTION)
-            order = run.number(self.ORDER)
-            azimuth = run.number(self.AZIMUTH)
-            if direction == DOWN:
-                filter_ = downward_derivative(order)
-            else:
-                bearing = {EAST: 90, NORTH: 0, AZIMUTH: azimuth - raster.grid.convergence}[direction]
-                filter_ = horizontal_derivative(bearing, order)
-            if azimuth and direction != AZIMUTH:
-                run.warn("The azimuth is not used, because the direction is not Azimuth.")
-            if height := run.number(self.HEIGHT):
-                filter_ = upward_continuation(height).then(filter_)
-            result = apply_filter(raster.grid, filter_, padding, run.progress.part(0.1, 0.85))
-            way = ["Vertical", "East", "North", f"N{azimuth % 360:g}°E"][direction]
-            kind = "integral" if order < 0 else "derivative"
-            degree = "" if abs(order) == 1 else f" (order {abs(order):g})"
-            quantity = raster.quantity.per_metre(f"{way} {kind}{degree} of {raster.quantity.mention}", order)
-            scaling = scales.diverging if order else scales.equalised
-            write_raster(run, self.OUTPUT, result.values, raster.frame, quantity, scaling)
+            settings = Differentiation(
+                toward=run.option(self.DIRECTION, list(Toward)),
+                order=run.number(self.ORDER),
+                azimuth=run.number(self.AZIMUTH),
+                height=run.number(self.HEIGHT),
+            )
+            values = differentiate(raster.grid, settings, padding, run.warn, run.progress.part(0.1, 0.85))
+            scaling = scales.diverging if settings.order else scales.equalised
+            write_raster(run, self.OUTPUT, values, raster.frame, _derived(raster.quantity, settings), scaling)
         return run.results
+
+
+def _derived(quantity: Quantity, settings: Differentiation) -> Quantity:
+    ways = {
+        Toward.DOWN: "Vertical",
+        Toward.EAST: "East",
+        Toward.NORTH: "North",
+        Toward.AZIMUTH: f"N{settings.azimuth % 360:g}°E",
+    }
+    order = settings.order
+    kind = "integral" if order < 0 else "derivative"
+    degree = "" if abs(order) == 1 else f" (order {abs(order):g})"
+    return quantity.per_metre(f"{ways[settings.toward]} {kind}{degree} of {quantity.mention}", order)

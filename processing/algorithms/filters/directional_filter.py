@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from ...geophysics.basics.rounding import significant
-from ...geophysics.filters.bands import complement, corrugation, strike_pass, stripe_bearing
-from ...geophysics.filters.wavenumber import Spectrum
+from ...geophysics.filters.strikes import DEFAULT_HALF_WIDTH, Action, Wedge, filter_strike
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
 from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
+from .choices import chosen_in
 from .spectral import ENGINE_HELP, SpectralAlgorithm
-
-REJECT, PASS, DECORRUGATE = range(3)
 
 
 class DirectionalFilter(SpectralAlgorithm):
@@ -41,7 +38,7 @@ class DirectionalFilter(SpectralAlgorithm):
             self.MODE,
             "Action",
             "The first two add up to the input.",
-            ["Reject the strike", "Pass the strike", "Remove flight-line corrugation"],
+            [each.value for each in Action],
         )
         self.addNumber(
             self.STRIKE,
@@ -55,7 +52,7 @@ class DirectionalFilter(SpectralAlgorithm):
             self.HALF_WIDTH,
             "Half-width (°)",
             "Features this far off the strike are halved.",
-            20,
+            DEFAULT_HALF_WIDTH,
             least=1,
             most=80,
             advanced=True,
@@ -66,29 +63,18 @@ class DirectionalFilter(SpectralAlgorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             raster, padding = self.readForTransform(run)
-            grid, mode = raster.grid, run.choice(self.MODE)
-            spectrum = Spectrum(grid, padding, run.progress.part(0.1, 0.5))
-            strike = run.optional(self.STRIKE)
-            if strike is None:
-                strike = round(stripe_bearing(grid) + grid.convergence, 1) % 180
-                run.chose(self.STRIKE, strike, "that of the strongest short stripes")
-            bearing, width = (
-                strike - grid.convergence,
-                run.number(self.HALF_WIDTH),
+            wedge = Wedge(
+                action=run.option(self.MODE, list(Action)),
+                strike=run.optional(self.STRIKE),
+                half_width=run.number(self.HALF_WIDTH),
+                line_spacing=run.optional(self.LINE_SPACING),
             )
-            chosen = strike_pass(bearing, width)
-            if mode == DECORRUGATE:
-                spacing = run.optional(self.LINE_SPACING)
-                if not spacing:
-                    run.chose(self.LINE_SPACING, spacing := significant(4 * max(grid.dx, grid.dy)), "four cells")
-                chosen = corrugation(bearing, spacing, width)
-            values = spectrum.apply(chosen if mode == PASS else complement(chosen), run.progress.part(0.5, 0.85))
-            what = [f"without strike {strike:g}°", f"strike {strike:g}°", "decorrugated"][mode]
-            write_raster(
-                run,
-                self.OUTPUT,
-                values,
-                raster.frame,
-                Quantity(f"{raster.quantity.name}, {what}", raster.quantity.unit),
-            )
+            filtered = filter_strike(raster.grid, wedge, padding, chosen_in(run), run.progress.part(0.1, 0.85))
+            outcomes = {
+                Action.REJECT: f"without strike {filtered.strike:g}°",
+                Action.PASS: f"strike {filtered.strike:g}°",
+                Action.DECORRUGATE: "decorrugated",
+            }
+            quantity = Quantity(f"{raster.quantity.name}, {outcomes[wedge.action]}", raster.quantity.unit)
+            write_raster(run, self.OUTPUT, filtered.values, raster.frame, quantity)
         return run.results

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from ...geophysics.basics.direction import Direction
-from ...geophysics.basics.errors import InputError
-from ...geophysics.filters.pole import needs_damping, noise_damping, plain_gain, pseudogravity, reduce_directions
-from ...geophysics.filters.wavenumber import Filter, Spectrum
+from ...geophysics.filters.pole import (
+    DEFAULT_DENSITY,
+    PoleSettings,
+    Stabilise,
+    magnetisation_direction,
+    pseudogravity,
+    reduce_anomaly,
+)
 from ...layers.provenance import Quantity
 from ...layers.quantities import AS_FLOWN, MAGNETIC_GRID, Expectation, is_reduced_direction
 from ...layers.raster import Raster
@@ -15,8 +19,6 @@ from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
 from .spectral import ENGINE_HELP, SpectralAlgorithm
-
-WHERE_NEEDED, ALWAYS, NEVER = range(3)
 
 STABILITY_HELP = """
 
@@ -51,7 +53,7 @@ class PoleFilter(SpectralAlgorithm):
             self.STABILISE,
             "Stabilise",
             "It is needed within 30° of the magnetic equator.",
-            ["Where needed", "Always", "Never"],
+            [each.value for each in Stabilise],
             advanced=True,
         )
         self.addNumber(
@@ -66,37 +68,17 @@ class PoleFilter(SpectralAlgorithm):
     def checkSettings(self, run: Run) -> None:
         require_date_or_field(run)
 
-    def prepare_filter(self, run: Run, to_equator: bool = False) -> tuple[Raster, Spectrum, Filter]:
-        def optional(name: str) -> float | None:
-            return run.optional(name)
-
-        raster, padding = self.readForTransform(run)
+    def readSettings(self, run: Run, raster: Raster) -> PoleSettings:
         convergence = raster.grid.convergence
-        magnetisation = field = read_field(run, raster.frame.crs, raster.frame.bounds, convergence).direction
-        dip, bearing = optional(self.MAG_INCLINATION), optional(self.MAG_DECLINATION)
-        if dip is not None and bearing is not None:
-            magnetisation = Direction(dip, bearing - convergence)
-        elif dip is not None or bearing is not None:
-            raise InputError("Give both angles of the magnetisation, or neither.")
-        spectrum = Spectrum(raster.grid, padding, run.progress.part(0.1, 0.5))
-        mode, gain = (
-            run.choice(self.STABILISE),
-            plain_gain(field, magnetisation),
+        field = read_field(run, raster.frame.crs, raster.frame.bounds, convergence).direction
+        inclination = run.optional(self.MAG_INCLINATION)
+        declination = run.optional(self.MAG_DECLINATION)
+        return PoleSettings(
+            field=field,
+            magnetisation=magnetisation_direction(field, inclination, declination, convergence),
+            stabilise=run.option(self.STABILISE, list(Stabilise)),
+            max_gain=run.optional(self.MAX_GAIN),
         )
-        needed = needs_damping(field, magnetisation) and not (to_equator and magnetisation == field)
-        damping = None
-        if mode == ALWAYS or (mode == WHERE_NEEDED and needed):
-            damping = noise_damping(spectrum, field, magnetisation)
-            if limit := optional(self.MAX_GAIN):
-                damping = damping.limited_to(limit)
-            run.warn(
-                "The filter is stabilised for low latitude: the plain one would amplify waves along the "
-                "declination "
-                f"{min(gain, 1e6):,.0f} times. Features that strike along it may come out weak."
-            )
-        elif needed:
-            run.warn(f"The plain filter amplifies noise up to {min(gain, 1e6):,.0f} times here. Expect streaks.")
-        return raster, spectrum, reduce_directions(field, magnetisation, damping, to_equator)
 
 
 class ReduceToPole(PoleFilter):
@@ -120,11 +102,13 @@ class ReduceToPole(PoleFilter):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            to_equator = run.choice(self.TARGET) == 1
-            raster, spectrum, filter_ = self.prepare_filter(run, to_equator)
-            name = f"{raster.quantity.name} at the {'equator' if to_equator else 'pole'}"
-            values = spectrum.apply(filter_, run.progress.part(0.5, 0.85))
-            write_raster(run, self.OUTPUT, values, raster.frame, Quantity(name, raster.quantity.unit or "nT"))
+            raster, padding = self.readForTransform(run)
+            settings = self.readSettings(run, raster)
+            target = run.option(self.TARGET, ["pole", "equator"])
+            progress = run.progress.part(0.1, 0.85)
+            values = reduce_anomaly(raster.grid, settings, padding, run.warn, progress, target == "equator")
+            quantity = Quantity(f"{raster.quantity.name} at the {target}", raster.quantity.unit or "nT")
+            write_raster(run, self.OUTPUT, values, raster.frame, quantity)
         return run.results
 
 
@@ -145,7 +129,9 @@ class Pseudogravity(PoleFilter):
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addDirections()
-        self.addNumber(self.DENSITY, "Density contrast (kg/m³)", "Of a source with the magnetisation below.", 100)
+        self.addNumber(
+            self.DENSITY, "Density contrast (kg/m³)", "Of a source with the magnetisation below.", DEFAULT_DENSITY
+        )
         self.addNumber(
             self.MAGNETISATION, "Magnetisation (A/m)", "Only the ratio of the two matters.", 1, least=1e-6
         )
@@ -153,14 +139,12 @@ class Pseudogravity(PoleFilter):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            raster, spectrum, to_pole = self.prepare_filter(run)
-            filter_ = pseudogravity(to_pole, run.density(self.DENSITY), run.number(self.MAGNETISATION))
-            values = spectrum.apply(filter_, run.progress.part(0.5, 0.85))
-            write_raster(
-                run,
-                self.OUTPUT,
-                values,
-                raster.frame,
-                Quantity(f"Pseudogravity of {raster.quantity.mention}", "mGal"),
-            )
+            raster, padding = self.readForTransform(run)
+            settings = self.readSettings(run, raster)
+            density = run.density(self.DENSITY)
+            magnetisation = run.number(self.MAGNETISATION)
+            progress = run.progress.part(0.1, 0.85)
+            values = pseudogravity(raster.grid, settings, density, magnetisation, padding, run.warn, progress)
+            quantity = Quantity(f"Pseudogravity of {raster.quantity.mention}", "mGal")
+            write_raster(run, self.OUTPUT, values, raster.frame, quantity)
         return run.results

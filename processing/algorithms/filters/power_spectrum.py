@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from ...geophysics.basics.errors import InputError
-from ...geophysics.filters.spectral_depth import find_segments, fit_ranges, tapered_power
-from ...geophysics.filters.wavenumber import require_transform_memory
+from ...geophysics.filters.spectral_depth import require_spectrum_memory, spectral_depths
 from ...layers.crs import Crs
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANOMALY_FOR_DEPTHS
@@ -67,52 +64,28 @@ class PowerSpectrum(Algorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             ranges = _ranges(run.text(self.RANGES))
-            require_transform_memory(run.raster_source().frame.shape, 0, results=4)
-            raster = run.raster()
-            rings = tapered_power(raster.grid, run.progress.part(0.1, 0.8))
-            k = rings.wavenumber
-            logarithm = np.log(rings.power) + run.number(self.EXPONENT) * np.log(k)
             count = int(run.optional(self.COUNT) or 0)
-            segments = fit_ranges(rings, logarithm, ranges) if ranges else find_segments(rings, logarithm, count)
-            noise = [segment.depth < min(raster.grid.dx, raster.grid.dy) / 2 for segment in segments]
-            depth, ends = (
-                np.full(len(k), np.nan),
-                np.array([2 * np.pi / k[each.rings][[0, -1]] for each in segments]),
+            exponent = run.number(self.EXPONENT)
+            require_spectrum_memory(run.raster_source().frame.shape)
+            raster = run.raster()
+            found = spectral_depths(raster.grid, ranges, count, exponent, run, run.progress.part(0.1, 0.8))
+
+            spectrum_look = Look(Quantity(f"Spectrum of {raster.quantity.mention}"))
+            write_layer(run, self.OUTPUT, found.ring_columns(), NO_GEOMETRY, Crs(), spectrum_look)
+            depths_look = Look(Quantity("Spectral depths", "m"))
+            write_layer(run, self.SEGMENTS, found.segment_columns(), NO_GEOMETRY, Crs(), depths_look)
+            name = raster.quantity.name
+            write_report(
+                run, lambda: spectrum_report(found.rings, found.logarithm, found.segments, found.noise, name)
             )
-            for segment, flat, (longest, shortest) in zip(segments, noise, ends):
-                depth[segment.rings] = np.nan if flat else segment.depth
-                finding = "noise" if flat else f"depth {segment.depth:,.0f} ± {segment.error:,.0f} m"
-                run.log(f"Wavelengths {longest:,.0f} to {shortest:,.0f} m: {finding}.")
-            columns = {
-                "wavenumber": k,
-                "wavelength": 2 * np.pi / k,
-                "power": rings.power,
-                "ln_power": logarithm,
-                "depth": depth,
-            }
-            write_layer(
-                run,
-                self.OUTPUT,
-                columns,
-                NO_GEOMETRY,
-                Crs(),
-                Look(Quantity(f"Spectrum of {raster.quantity.mention}")),
-            )
-            depths = {
-                "longest": ends[:, 0],
-                "shortest": ends[:, 1],
-                "depth": np.array([each.depth for each in segments]),
-                "depth_err": np.array([each.error for each in segments]),
-                "noise": np.array(noise),
-            }
-            write_layer(run, self.SEGMENTS, depths, NO_GEOMETRY, Crs(), Look(Quantity("Spectral depths", "m")))
-            write_report(run, lambda: spectrum_report(rings, logarithm, segments, noise, raster.quantity.name))
-            run.results[self.DEPTH] = max(segments, key=lambda each: each.depth * np.ptp(k[each.rings])).depth
+            run.results[self.DEPTH] = found.depth
         return run.results
 
 
 def _ranges(text: str) -> list[tuple[float, float]]:
-    ends = numbers_in(text.replace("-", " ").replace("–", " ").replace("to", " "), "Wavelength ranges")
+    for joiner in ("-", "–", "to"):
+        text = text.replace(joiner, " ")
+    ends = numbers_in(text, "Wavelength ranges")
     if len(ends) % 2:
         raise InputError("Each wavelength range needs two ends, such as 20000-5000.")
     return list(zip(ends[::2], ends[1::2]))

@@ -4,13 +4,7 @@ from __future__ import annotations
 
 import re
 
-import numpy as np
-
-from ...geophysics.basics.errors import InputError
-from ...geophysics.basics.grid import Array
-from ...geophysics.basics.machine import require_memory
-from ...geophysics.basics.rounding import significant
-from ...geophysics.filters import smoothing
+from ...geophysics.filters.smoothing import Smoother, Smoothing, require_smoothing_memory, smooth_grid
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
 from ..framework import groups
@@ -18,8 +12,7 @@ from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Resu
 from ..framework.number_lists import numbers_in
 from ..framework.outputs import write_raster
 from ..framework.run import Run
-
-HANNING, GAUSSIAN, MEDIAN, KERNEL = range(4)
+from .choices import chosen_in
 
 
 class Smooth(Algorithm):
@@ -45,7 +38,7 @@ class Smooth(Algorithm):
             self.METHOD,
             "Method",
             "Each uses one of the settings below.",
-            ["Hanning", "Gaussian", "Median", "Own kernel"],
+            [each.value for each in Smoother],
         )
         self.addNumber(
             self.PASSES, "Hanning passes", "Of the 3 × 3 kernel.", 1, least=1, most=100_000, integer=True
@@ -57,36 +50,21 @@ class Smooth(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            require_memory(48.0 * np.prod(run.raster_source().frame.shape), "Smoothing this raster", "Clip it.")
-            raster, method = run.raster(), run.choice(self.METHOD)
-            grid, progress = raster.grid, run.progress.part(0.1, 0.85)
-            if method == HANNING:
-                values = smoothing.hanning(grid.values, run.integer(self.PASSES), progress)
-            elif method == GAUSSIAN:
-                sigma = run.optional(self.SIGMA)
-                if not sigma:
-                    run.chose(self.SIGMA, sigma := significant(max(grid.dx, grid.dy), 3), "one cell")
-                values = smoothing.gaussian(grid, sigma, progress)
-            elif method == MEDIAN:
-                if (size := run.integer(self.SIZE)) % 2 == 0:
-                    raise InputError(
-                        "The median's window must be an odd number of cells, or it would shift the grid."
-                    )
-                values = smoothing.median(grid.values, size, progress)
-            else:
-                values = smoothing.apply_kernel(grid.values, _kernel(run.text(self.KERNEL)), progress)
-            write_raster(
-                run,
-                self.OUTPUT,
-                values,
-                raster.frame,
-                Quantity(f"{raster.quantity.name}, smoothed", raster.quantity.unit),
+            require_smoothing_memory(run.raster_source().frame.shape)
+            raster = run.raster()
+            method = run.option(self.METHOD, list(Smoother))
+            settings = Smoothing(
+                method=method,
+                passes=run.integer(self.PASSES),
+                sigma=run.optional(self.SIGMA),
+                size=run.integer(self.SIZE),
+                kernel=_rows(run.text(self.KERNEL)) if method is Smoother.KERNEL else [],
             )
+            values = smooth_grid(raster.grid, settings, chosen_in(run), run.progress.part(0.1, 0.85))
+            quantity = Quantity(f"{raster.quantity.name}, smoothed", raster.quantity.unit)
+            write_raster(run, self.OUTPUT, values, raster.frame, quantity)
         return run.results
 
 
-def _kernel(text: str) -> Array:
-    rows = [numbers_in(row, "Kernel") for row in re.split(r"[;\n]", text) if row.strip()]
-    if len(rows) % 2 == 0 or len({len(row) for row in rows}) > 1 or len(rows[0]) % 2 == 0 or not np.any(rows):
-        raise InputError("The kernel needs an odd number of rows of one odd length, such as: 1 2 1; 2 4 2; 1 2 1.")
-    return np.array(rows[::-1])
+def _rows(text: str) -> list[list[float]]:
+    return [numbers_in(row, "Kernel") for row in re.split(r"[;\n]", text) if row.strip()]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ...geophysics.basics.grid import Grid
 from ...geophysics.filters.wavenumber import require_transform_memory
 from ...layers.raster import Raster
 from ..framework.algorithm import Algorithm
@@ -34,11 +33,3 @@ class SpectralAlgorithm(Algorithm):
         padding = None if percent is None else percent / 100
         require_transform_memory(run.raster_source().frame.shape, padding, results)
         return run.raster(), padding
-
-
-def check_wavelength(run: Run, grid: Grid, wavelength: float) -> None:
-    if wavelength < 2 * min(grid.dx, grid.dy):
-        run.warn(
-            f"A wavelength of {wavelength:g} m is shorter than two cells ({2 * min(grid.dx, grid.dy):.4g} m), "
-            "the least that the grid holds. Wavelengths are in metres, whatever the CRS."
-        )

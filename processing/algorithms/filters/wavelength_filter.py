@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from functools import reduce
-
-from ...geophysics.basics.errors import InputError
-from ...geophysics.filters.bands import RollOff, complement, low_pass
-from ...geophysics.filters.wavenumber import Filter, apply_filter
+from ...geophysics.filters.bands import DEFAULT_ORDER, Band, RollOff, filter_wavelengths
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
 from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
-from .spectral import ENGINE_HELP, SpectralAlgorithm, check_wavelength
+from .spectral import ENGINE_HELP, SpectralAlgorithm
 
 
 class WavelengthFilter(SpectralAlgorithm):
@@ -46,7 +42,7 @@ class WavelengthFilter(SpectralAlgorithm):
             self.ORDER,
             "Steepness",
             "The Butterworth order; the cosine is made about as steep.",
-            8,
+            DEFAULT_ORDER,
             least=1,
             most=64,
             advanced=True,
@@ -56,29 +52,25 @@ class WavelengthFilter(SpectralAlgorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            shortest, longest = (run.optional(n) or 0 for n in (self.SHORTEST, self.LONGEST))
-            if not shortest and not longest:
-                raise InputError("Give the shortest wavelength to keep, the longest, or both.")
-            if longest and shortest >= longest:
-                raise InputError("The shortest wavelength must be less than the longest.")
+            band = Band(
+                shortest=run.optional(self.SHORTEST) or 0,
+                longest=run.optional(self.LONGEST) or 0,
+                reject=run.switch(self.REJECT),
+                roll_off=run.option(self.ROLL_OFF, list(RollOff)),
+                order=run.number(self.ORDER),
+            )
             raster, padding = self.readForTransform(run)
-            shape = run.option(self.ROLL_OFF, list(RollOff))
-            order = run.number(self.ORDER)
-            limits = [low_pass(shortest, shape, order)] if shortest else []
-            limits += [complement(low_pass(longest, shape, order))] if longest else []
-            for wavelength in filter(None, (shortest, longest)):
-                check_wavelength(run, raster.grid, wavelength)
-            band, reject = reduce(Filter.then, limits), run.switch(self.REJECT)
-            result = apply_filter(
-                raster.grid, complement(band) if reject else band, padding, run.progress.part(0.1, 0.85)
-            )
-            span = (
-                f"{shortest:g} to {longest:g}"
-                if shortest and longest
-                else f"over {shortest:g}"
-                if shortest
-                else f"under {longest:g}"
-            )
-            name = f"{raster.quantity.name}, {'without ' * reject}wavelengths {span} m"
-            write_raster(run, self.OUTPUT, result.values, raster.frame, Quantity(name, raster.quantity.unit))
+            values = filter_wavelengths(raster.grid, band, padding, run.warn, run.progress.part(0.1, 0.85))
+            quantity = Quantity(f"{raster.quantity.name}, {_describe(band)}", raster.quantity.unit)
+            write_raster(run, self.OUTPUT, values, raster.frame, quantity)
         return run.results
+
+
+def _describe(band: Band) -> str:
+    if not band.longest:
+        span = f"over {band.shortest:g}"
+    elif not band.shortest:
+        span = f"under {band.longest:g}"
+    else:
+        span = f"{band.shortest:g} to {band.longest:g}"
+    return f"without wavelengths {span} m" if band.reject else f"wavelengths {span} m"

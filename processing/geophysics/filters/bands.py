@@ -1,17 +1,22 @@
-"""Filters that choose by wavelength or by strike."""
+"""Filters that choose by wavelength."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
 
+from ..basics.errors import InputError
 from ..basics.grid import Array, Grid
+from ..basics.messages import Warn
+from ..basics.progress import SILENT, Progress
 from ..basics.trend import Plane
-from .spectra import radial_power, tapered_spectrum
-from .wavenumber import Filter, keep_trend, radial
+from .wavenumber import Filter, apply_filter, keep_trend, radial
 
-CORRUGATION_SPACINGS = 4  # stripes longer than this many line spacings cannot be told from geology
+DEFAULT_ORDER = 8
+LEAST_COSINE_ORDER = 4  # a gentler cosine would not pass the longest waves whole
+LARGEST_POWER = 1e30  # keeps Butterworth's power of the wavenumber within single precision
 
 
 class RollOff(Enum):
@@ -20,8 +25,50 @@ class RollOff(Enum):
     COSINE = "Cosine"
 
 
-def low_pass(wavelength: float, roll_off: RollOff = RollOff.BUTTERWORTH, order: float = 8) -> Filter:
-    """Butterworth and cosine halve ``wavelength``. For the Gaussian it is the standard deviation: 0.61 passes."""
+@dataclass(frozen=True)
+class Band:
+    """A range of wavelengths in metres. A limit of 0 is no limit."""
+
+    shortest: float = 0
+    longest: float = 0
+    reject: bool = False  # the range is removed instead of kept
+    roll_off: RollOff = RollOff.BUTTERWORTH
+    order: float = DEFAULT_ORDER
+
+    def __post_init__(self) -> None:
+        if not self.shortest and not self.longest:
+            raise InputError("Give the shortest wavelength to keep, the longest, or both.")
+        if self.longest and self.shortest >= self.longest:
+            raise InputError("The shortest wavelength must be less than the longest.")
+
+
+def filter_wavelengths(
+    grid: Grid, band: Band, padding: float | None, warn: Warn, progress: Progress = SILENT
+) -> Array:
+    """The part of the grid within the band, or outside a rejected one, in the grid's unit."""
+    for limit in (band.shortest, band.longest):
+        if limit:
+            warn_if_unresolved(grid, limit, warn)
+    filter_ = _band_pass(band)
+    if band.reject:
+        filter_ = complement(filter_)
+    return apply_filter(grid, filter_, padding, progress).values
+
+
+def _band_pass(band: Band) -> Filter:
+    if not band.longest:
+        return low_pass(band.shortest, band.roll_off, band.order)
+    high_pass = complement(low_pass(band.longest, band.roll_off, band.order))
+    if not band.shortest:
+        return high_pass
+    return low_pass(band.shortest, band.roll_off, band.order).then(high_pass)
+
+
+def low_pass(wavelength: float, roll_off: RollOff = RollOff.BUTTERWORTH, order: float = DEFAULT_ORDER) -> Filter:
+    """Passes waves longer than ``wavelength`` metres, and the trend.
+
+    Butterworth and cosine halve that wavelength. For the Gaussian it is the standard deviation: 0.61 passes.
+    """
     cutoff = 2 * np.pi / wavelength
 
     def response(kx: Array, ky: Array) -> Array:
@@ -29,8 +76,10 @@ def low_pass(wavelength: float, roll_off: RollOff = RollOff.BUTTERWORTH, order: 
         if roll_off is RollOff.GAUSSIAN:
             return np.exp(-(ratio**2) / 2)
         if roll_off is RollOff.COSINE:
-            return np.cos(np.pi / 2 * np.clip(0.5 + (ratio - 1) * max(order, 4) / 8, 0, 1)) ** 2
-        return 1 / (1 + np.minimum(ratio, 1e30 ** (1 / order)) ** order)
+            # At the cutoff it falls about as steeply as Butterworth's of this order.
+            fallen = np.clip(0.5 + (ratio - 1) * max(order, LEAST_COSINE_ORDER) / 8, 0, 1)
+            return np.cos(np.pi / 2 * fallen) ** 2
+        return 1 / (1 + np.minimum(ratio, LARGEST_POWER ** (1 / order)) ** order)
 
     return Filter(response, keep_trend)
 
@@ -44,30 +93,11 @@ def complement(filter_: Filter) -> Filter:
     return Filter(lambda kx, ky: 1 - filter_.response(kx, ky), trend)
 
 
-def strike_pass(bearing: float, half_width: float) -> Filter:
-    """Passes features that run along ``bearing``, halving those ``half_width`` degrees off it."""
-    power = float(np.log(0.5) / np.log(np.cos(np.radians(half_width))))
-    sin, cos = float(np.sin(np.radians(bearing))), float(np.cos(np.radians(bearing)))
-
-    def response(kx: Array, ky: Array) -> Array:
-        return (np.abs(kx * cos - ky * sin) / np.maximum(radial(kx, ky), 1e-30)) ** power
-
-    return Filter(response)
-
-
-def corrugation(bearing: float, line_spacing: float, half_width: float) -> Filter:
-    """Passes the stripes along flight lines (Minty, 1991)."""
-    return complement(low_pass(CORRUGATION_SPACINGS * line_spacing)).then(strike_pass(bearing, half_width))
-
-
-def stripe_bearing(grid: Grid) -> float:
-    """The bearing, to a degree, along which short features are strongest."""
-    spectrum = tapered_spectrum(grid)[0]
-    rings = radial_power(spectrum)
-    stride = spectrum.coefficients.size // 4_000_000 + 1
-    kx, ky = spectrum.kx[::stride, None], spectrum.ky[None]
-    k = radial(kx, ky)
-    short = (k > rings.wavenumber[-1] / 8) & (k < rings.wavenumber[-1])
-    excess = (np.abs(spectrum.coefficients[::stride][short]) * k[short]) ** 2  # the power of the gradient
-    bearing = np.rint(np.degrees(np.arctan2(-ky, kx))[short]).astype(int) % 180
-    return float(np.argmax(np.bincount(bearing, excess, 180) / np.maximum(np.bincount(bearing, minlength=180), 1)))
+def warn_if_unresolved(grid: Grid, wavelength: float, warn: Warn) -> None:
+    """A wavelength under two cells was probably not given in metres."""
+    two_cells = 2 * min(grid.dx, grid.dy)
+    if wavelength < two_cells:
+        warn(
+            f"A wavelength of {wavelength:g} m is shorter than two cells ({two_cells:.4g} m), "
+            "the least that the grid holds. Wavelengths are in metres, whatever the CRS."
+        )

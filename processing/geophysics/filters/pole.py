@@ -3,69 +3,106 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from enum import Enum
 
 import numpy as np
 
 from ..basics.constants import G_MGAL
 from ..basics.direction import Direction
 from ..basics.errors import InputError
-from ..basics.grid import Array
-from ..basics.trend import Plane
+from ..basics.grid import Array, Grid
+from ..basics.messages import Warn
+from ..basics.progress import SILENT, Progress
 from .derivatives import downward_derivative
-from .spectra import noise_power, radial_power
+from .low_latitude import Damping, direction_factor, needs_damping, noise_damping, plain_gain
 from .wavenumber import Filter, Spectrum, keep_trend, radial
 
-SAFE_GAIN = 4.0  # that of the plain filter at an inclination of 30°
-_EQUATOR_DAMPING = 1e-3
+DEFAULT_DENSITY = 100  # kg/m³, of a source that has 1 A/m
+INFINITE_GAIN = 1e6  # a larger gain counts as infinite
+LEAST_DAMPING = 1e-20  # keeps the plain filter from dividing by zero
+MU0_OVER_4PI = 100  # nT m/A
 
 
-def direction_factor(direction: Direction, kx: Array, ky: Array) -> Array:
-    """Θ, by which a field or a magnetisation in this direction multiplies the spectrum of a vertical one."""
-    east, north, down = direction.vector
-    return down + 1j * (east * kx + north * ky) / np.maximum(radial(kx, ky), 1e-30)
-
-
-def plain_gain(field: Direction, magnetisation: Direction) -> float:
-    """The most by which the textbook filter amplifies any wave."""
-    angle = np.radians(np.r_[np.arange(0, 180, 0.5), -field.declination, -magnetisation.declination])
-    size = np.abs(
-        direction_factor(field, np.cos(angle), np.sin(angle))
-        * direction_factor(magnetisation, np.cos(angle), np.sin(angle))
-    )
-    return 1 / max(float(size.min()), 1e-12)
-
-
-def needs_damping(field: Direction, magnetisation: Direction) -> bool:
-    return plain_gain(field, magnetisation) > SAFE_GAIN * 1.001
+class Stabilise(Enum):
+    WHERE_NEEDED = "Where needed"
+    ALWAYS = "Always"
+    NEVER = "Never"
 
 
 @dataclass(frozen=True)
-class Damping:
-    """At each wavenumber, the noise's power over that of the field at the pole (Hansen and Pawlowski, 1989)."""
+class PoleSettings:
+    """The two directions, on the grid, and what to do at low latitude."""
 
-    wavenumber: Array
-    ratio: Array
-    white: bool  # the spectrum ends in a level floor, which is noise and may be removed
-
-    def limited_to(self, gain: float) -> Damping:
-        return replace(self, ratio=np.maximum(self.ratio, (gain - np.sqrt(gain**2 - 1)) ** 2))
+    field: Direction
+    magnetisation: Direction
+    stabilise: Stabilise = Stabilise.WHERE_NEEDED
+    max_gain: float | None = None  # when stabilised; if None, the noise decides
 
 
-def noise_damping(spectrum: Spectrum, field: Direction, magnetisation: Direction) -> Damping:
-    """A floor that rises toward the equator stands for errors that are not random, such as the grid's edges."""
-    rings, angle = radial_power(spectrum), np.linspace(0, np.pi, 90, endpoint=False)
-    passed = np.mean(
-        np.abs(
-            direction_factor(field, np.cos(angle), np.sin(angle))
-            * direction_factor(magnetisation, np.cos(angle), np.sin(angle))
+def magnetisation_direction(
+    field: Direction, inclination: float | None, declination: float | None, convergence: float
+) -> Direction:
+    """On the grid, from degrees down and clockwise from true north. Without either angle it is the field's."""
+    if inclination is None and declination is None:
+        return field
+    if inclination is None or declination is None:
+        raise InputError("Give both angles of the magnetisation, or neither.")
+    return Direction(inclination, declination - convergence)
+
+
+def reduce_anomaly(
+    grid: Grid,
+    settings: PoleSettings,
+    padding: float | None,
+    warn: Warn,
+    progress: Progress = SILENT,
+    to_equator: bool = False,
+) -> Array:
+    """A total-field anomaly as it would be at the pole, or at the equator, in the grid's unit."""
+    spectrum = Spectrum(grid, padding, progress.part(0, 0.5))
+    reduction = _stabilised_reduction(spectrum, settings, warn, to_equator)
+    return spectrum.apply(reduction, progress.part(0.5, 1))
+
+
+def pseudogravity(
+    grid: Grid,
+    settings: PoleSettings,
+    density: float,
+    magnetisation: float,
+    padding: float | None,
+    warn: Warn,
+    progress: Progress = SILENT,
+) -> Array:
+    """Downward gravity in mGal from a total-field anomaly in nT, by Poisson's relation. Its level is arbitrary.
+
+    The sources have ``density`` kg/m³ for every ``magnetisation`` A/m.
+    """
+    spectrum = Spectrum(grid, padding, progress.part(0, 0.5))
+    to_pole = _stabilised_reduction(spectrum, settings, warn, to_equator=False)
+    integral = downward_derivative(-1)
+    factor = G_MGAL * density / (MU0_OVER_4PI * magnetisation)
+    to_milligals = Filter(lambda kx, ky: np.asarray(factor))
+    return spectrum.apply(to_pole.then(integral).then(to_milligals), progress.part(0.5, 1))
+
+
+def _stabilised_reduction(spectrum: Spectrum, settings: PoleSettings, warn: Warn, to_equator: bool) -> Filter:
+    field, magnetisation = settings.field, settings.magnetisation
+    gain = min(plain_gain(field, magnetisation), INFINITE_GAIN)
+    # Taking an induced anomaly to the equator amplifies nothing.
+    harmless = to_equator and magnetisation == field
+    needed = needs_damping(field, magnetisation) and not harmless
+    damping = None
+    if settings.stabilise is Stabilise.ALWAYS or (settings.stabilise is Stabilise.WHERE_NEEDED and needed):
+        damping = noise_damping(spectrum, field, magnetisation)
+        if settings.max_gain:
+            damping = damping.limited_to(settings.max_gain)
+        warn(
+            "The filter is stabilised for low latitude: the plain one would amplify waves along the "
+            f"declination {gain:,.0f} times. Features that strike along it may come out weak."
         )
-        ** 2
-    )
-    noise, count = noise_power(rings), len(rings.power)
-    white = bool(np.median(rings.power[count // 2 : count * 3 // 4 + 1]) < 1.5 * noise)
-    ratio = noise * passed / np.maximum(rings.power - noise, 0.1 * noise + 1e-300)
-    floor = _EQUATOR_DAMPING * max(1 - SAFE_GAIN / plain_gain(field, magnetisation), 0) ** 4
-    return Damping(rings.wavenumber, np.clip(ratio, floor, None if white else 1), white)
+    elif needed:
+        warn(f"The plain filter amplifies noise up to {gain:,.0f} times here. Expect streaks.")
+    return reduce_directions(field, magnetisation, damping, to_equator)
 
 
 def reduce_directions(
@@ -76,21 +113,21 @@ def reduce_directions(
     With ``damping`` the waves that the field hardly shows, those along the declination, are raised only as far
     as they stand above the noise. Waves across it pass whole unless they are lost in a floor of noise.
     """
-    target = replace(field, inclination=0.0 if to_equator else 90.0)
-    if damping is None and not to_equator and plain_gain(field, magnetisation) > 1e6:
+    if damping is None and not to_equator and plain_gain(field, magnetisation) > INFINITE_GAIN:
         raise InputError("At an inclination of 0° the plain filter is infinite. Let it be stabilised.")
+    level_field = replace(field, inclination=0.0)
+    removes_noise = damping is not None and damping.white
 
     def response(kx: Array, ky: Array) -> Array:
-        observed, k = direction_factor(field, kx, ky) * direction_factor(magnetisation, kx, ky), radial(kx, ky)
-        small = 1e-20 + (np.interp(k, damping.wavenumber, damping.ratio).astype(k.dtype) if damping else 0)
-        restored = 1 if damping and damping.white else 1 + small
-        inverse = np.conj(observed) * restored / (observed.real**2 + observed.imag**2 + small)
-        return np.where(k > 0, inverse * direction_factor(target, kx, ky) ** 2 if to_equator else inverse, 1)
+        k = radial(kx, ky)
+        observed = direction_factor(field, kx, ky) * direction_factor(magnetisation, kx, ky)
+        ratio: Array | float = LEAST_DAMPING
+        if damping is not None:
+            ratio = LEAST_DAMPING + np.interp(k, damping.wavenumber, damping.ratio).astype(k.dtype)
+        restored = 1 if removes_noise else 1 + ratio
+        factor = np.conj(observed) * restored / (observed.real**2 + observed.imag**2 + ratio)
+        if to_equator:
+            factor = factor * direction_factor(level_field, kx, ky) ** 2
+        return np.where(k > 0, factor, 1)
 
     return Filter(response, keep_trend)
-
-
-def pseudogravity(to_pole: Filter, density: float, magnetisation: float) -> Filter:
-    """mGal from nT, by Poisson's relation, for sources of ``density`` kg/m³ and ``magnetisation`` A/m."""
-    factor = G_MGAL * density / (100 * magnetisation)  # μ₀/4π is 100 nT m/A
-    return to_pole.then(downward_derivative(-1)).then(Filter(lambda kx, ky: np.asarray(factor), lambda _: Plane()))
