@@ -3,66 +3,72 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 from osgeo import gdal, ogr
 
-from ..geophysics.basics.grid import Array, Grid, sample_bilinear
+from ..geophysics.basics.grid import Array, Grid
 from ..geophysics.basics.progress import Progress
+from ..geophysics.maps.contours import Contour, oriented_contour
 from .compat import memory_vectors
 from .raster_writer import NODATA
 
-
-@dataclass(frozen=True)
-class Contour:
-    """Vertices are east + i north on the grid, in the order that keeps lower values on the left."""
-
-    level: float
-    vertices: Array
-
-    @property
-    def encloses_low(self) -> bool:
-        offsets = self.vertices - self.vertices[0]
-        return bool(abs(offsets[-1]) < 1e-6 and np.sum(np.conj(offsets[:-1]) * offsets[1:]).imag > 0)
+EDGE_MARGIN = 0.25  # cells; vertices nearer to the grid's edge are dropped
 
 
 def trace_contours(grid: Grid, levels: list[float], progress: Progress) -> Iterator[Contour]:
+    """The lines on which the grid has any of the levels."""
+    if not levels:
+        return
+    vectors = memory_vectors()
+    layer = vectors.CreateLayer("contours")
+    layer.CreateField(ogr.FieldDefn("level", ogr.OFTReal))
+    _trace_into(layer, grid, levels, progress.part(0, 0.7))
+    for feature in layer:
+        progress.check()
+        points = np.array(feature.GetGeometryRef().GetPoints())
+        cells = _off_the_edge(points[:, 0] + 1j * points[:, 1], grid.shape)
+        contour = oriented_contour(grid, feature.GetField(0), cells)
+        if contour is not None:
+            yield contour
+
+
+def _trace_into(layer: ogr.Layer, grid: Grid, levels: list[float], progress: Progress) -> None:
+    """Fill a layer with lines whose x is the column and y the row, and whose first field is the level."""
     rows, columns = grid.shape
     raster = gdal.GetDriverByName("MEM").Create("", columns, rows, 1, gdal.GDT_Float64)
     raster.SetGeoTransform((-0.5, 1, 0, -0.5, 0, 1))
     raster.WriteRaster(0, 0, columns, rows, np.nan_to_num(grid.values.astype(float), nan=NODATA).tobytes())
-    vectors = memory_vectors()
-    layer = vectors.CreateLayer("contours")
-    layer.CreateField(ogr.FieldDefn("level", ogr.OFTReal))
-    stop: list[Exception] = []
+    errors: list[Exception] = []
 
-    def report(fraction: float, *_: object) -> int:
+    def goes_on(fraction: float, *_: object) -> int:
         try:
-            progress(0.7 * fraction)
+            progress(fraction)
         except Exception as error:  # it cannot pass through GDAL
-            stop.append(error)
-        return not stop
+            errors.append(error)
+        return not errors
 
     try:
-        gdal.ContourGenerate(raster.GetRasterBand(1), 0, 0, levels, 1, NODATA, layer, -1, 0, callback=report)
-    finally:
-        if stop:
-            raise stop[0]
-    for feature in layer:
-        progress.check()
-        cells = np.array(feature.GetGeometryRef().GetPoints())[:, :2] @ [1, 1j]
-        # GDAL runs lines square to the edge across the outermost half cell, which shows as a kink.
-        cells = cells[
-            (np.abs(cells.real - (columns - 1) / 2) < columns / 2 - 0.25)
-            & (np.abs(cells.imag - (rows - 1) / 2) < rows / 2 - 0.25)
-        ]
-        middle, step = (cells[1:] + cells[:-1]) / 2, np.diff(cells)
-        if np.abs(step).sum() < 0.01:
-            continue
-        left, right = (
-            sample_bilinear(grid.values, side.imag, side.real)
-            for side in (middle + 0.1j * step, middle - 0.1j * step)
+        gdal.ContourGenerate(
+            raster.GetRasterBand(1),
+            contourInterval=0,
+            contourBase=0,
+            fixedLevelCount=levels,
+            useNoData=1,
+            noDataValue=NODATA,
+            dstLayer=layer,
+            idField=-1,
+            elevField=0,
+            callback=goes_on,
         )
-        cells = cells[::-1] if np.nansum(left - right) > 0 else cells
-        yield Contour(feature.GetField(0), cells.real * grid.dx + 1j * cells.imag * grid.dy)
+    finally:
+        if errors:
+            raise errors[0]
+
+
+def _off_the_edge(cells: Array, shape: tuple[int, int]) -> Array:
+    """GDAL runs lines square to the edge across the outermost half cell, which shows as a kink."""
+    rows, columns = shape
+    within_columns = np.abs(cells.real - (columns - 1) / 2) < columns / 2 - EDGE_MARGIN
+    within_rows = np.abs(cells.imag - (rows - 1) / 2) < rows / 2 - EDGE_MARGIN
+    return cells[within_columns & within_rows]

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsGeometry,
     QgsLineString,
     QgsPoint,
+    QgsPointXY,
     QgsRectangle,
     QgsWkbTypes,
 )
@@ -28,6 +29,7 @@ from .vector_writer import Shapes
 def reprojected(
     geometry: QgsGeometry, source: Crs, target: Crs, context: QgsCoordinateTransformContext
 ) -> QgsGeometry:
+    """A copy in the target CRS, or unmoved if either CRS is missing."""
     moved = QgsGeometry(geometry)
     if source != target and source.isValid() and target.isValid():
         try:
@@ -55,9 +57,10 @@ def read_shapes(
 
 def dissolve(source: Source, field: str, context: QgsCoordinateTransformContext) -> dict[str, QgsGeometry]:
     """One valid multipolygon for each value of ``field`` or, without one, for each feature."""
-    index, parts = source.field_index(field) if field else -1, defaultdict(list)
+    index = source.field_index(field) if field else None
+    parts = defaultdict(list)
     for feature in read_shapes(source, source.crs, context):
-        name = (as_text(feature[index]) or "(unnamed)") if field else f"Feature {feature.id()}"
+        name = _unit_name(feature, index)
         parts[name].append(feature.geometry().makeValid())
     units = {name: QgsGeometry.unaryUnion(parts[name]) for name in sorted(parts)}
     for unit in units.values():
@@ -66,19 +69,31 @@ def dissolve(source: Source, field: str, context: QgsCoordinateTransformContext)
     return units
 
 
+def _unit_name(feature: QgsFeature, field_index: int | None) -> str:
+    if field_index is None:
+        return f"Feature {feature.id()}"
+    return as_text(feature[field_index]) or "(unnamed)"
+
+
+def _vertices(points: list[QgsPointXY]) -> Array:
+    return np.array([(point.x(), point.y()) for point in points])
+
+
 def polygon_rings(geometry: QgsGeometry) -> list[list[Array]]:
     """For each part, its outer ring and then its holes, as rows of x and y without the closing vertex."""
     parts = geometry.asMultiPolygon() if geometry.isMultipart() else [geometry.asPolygon()]
-    return [[np.array([(point.x(), point.y()) for point in ring[:-1]]) for ring in part] for part in parts]
+    return [[_vertices(ring[:-1]) for ring in part] for part in parts]
 
 
 def points_inside(polygon: QgsGeometry, x: Array, y: Array) -> Array:
-    box, inside = polygon.boundingBox(), np.zeros(len(x), bool)
+    """For each point, whether it lies within the polygon or on its outline."""
+    box = polygon.boundingBox()
     near = np.flatnonzero(
         (x >= box.xMinimum()) & (x <= box.xMaximum()) & (y >= box.yMinimum()) & (y <= box.yMaximum())
     )
     engine = QgsGeometry.createGeometryEngine(polygon.constGet())
     engine.prepareGeometry()
+    inside = np.zeros(len(x), bool)
     inside[near] = [engine.intersects(QgsPoint(*point)) for point in zip(x[near].tolist(), y[near].tolist())]
     return inside
 
@@ -86,7 +101,7 @@ def points_inside(polygon: QgsGeometry, x: Array, y: Array) -> Array:
 def line_parts(geometry: QgsGeometry) -> list[Array]:
     """The vertices of each part, as rows of x and y."""
     parts = geometry.asMultiPolyline() if geometry.isMultipart() else [geometry.asPolyline()]
-    return [np.array([(point.x(), point.y()) for point in part]) for part in parts if len(part) > 1]
+    return [_vertices(part) for part in parts if len(part) > 1]
 
 
 def line(x: Array, y: Array) -> QgsGeometry:
@@ -100,13 +115,17 @@ def lines_on(frame: Frame, paths: list[Array]) -> Shapes:
 
 def cells_outline(frame: Frame, window: tuple[slice, slice], chosen: Array) -> QgsGeometry:
     """The multipolygon around the chosen cells of a window of the frame's grid."""
-    grid, (row, column) = frame.grid(chosen), np.nonzero(np.diff(np.pad(chosen, ((0, 0), (1, 1)))))
-    east = (column + window[1].start - 0.5) * grid.dx
-    sides = (frame.to_map(east[end::2], (row[::2] + window[0].start + end - 0.5) * grid.dy) for end in (0, 1))
-    runs = [
-        QgsGeometry.fromRect(QgsRectangle(*box))
-        for box in zip(*(axis.tolist() for side in sides for axis in side))
-    ]
+    grid = frame.grid(chosen)
+    window_rows, window_columns = window
+    # Along each row, the changes are by turns the start and the end of a run of chosen cells.
+    padded = np.pad(chosen, ((0, 0), (1, 1)))
+    row, column = np.nonzero(np.diff(padded))
+    east = (column + window_columns.start - 0.5) * grid.dx
+    run_row = row[::2] + window_rows.start
+    start_x, start_y = frame.to_map(east[::2], (run_row - 0.5) * grid.dy)
+    end_x, end_y = frame.to_map(east[1::2], (run_row + 0.5) * grid.dy)
+    boxes = np.column_stack([start_x, start_y, end_x, end_y])
+    runs = [QgsGeometry.fromRect(QgsRectangle(*box)) for box in boxes.tolist()]
     outline = QgsGeometry.unaryUnion(runs)
     outline.convertToMultiType()
     return outline

@@ -2,12 +2,7 @@
 
 from __future__ import annotations
 
-import math
-
-import numpy as np
-
-from ...geophysics.basics.errors import InputError
-from ...geophysics.basics.rounding import nearest_round
+from ...geophysics.maps.contours import contour_columns, contour_levels, usual_interval, value_range
 from ...layers.contouring import trace_contours
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
@@ -18,8 +13,6 @@ from ..framework import groups
 from ..framework.algorithm import LINES, Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import Look, write_layer
 from ..framework.run import Run
-
-USUAL_LEVELS, MAX_LEVELS = 16, 5000
 
 
 class Contours(Algorithm):
@@ -49,37 +42,20 @@ class Contours(Algorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             raster = run.raster()
-            low, high = float(np.nanmin(raster.grid.values)), float(np.nanmax(raster.grid.values))
-            if low == high:
-                raise InputError(f"Every cell is {low:g}, so there are no contours.")
+            span = value_range(raster.grid.values)
             interval = run.optional(self.INTERVAL)
             if not interval:
-                usual = np.ptp(np.percentile(known_sample(raster.grid.values), [1, 99]))
-                interval = nearest_round(max(usual / USUAL_LEVELS, (high - low) / 200), (1, 2, 5, 10))
+                interval = usual_interval(span, known_sample(raster.grid.values))
                 run.chose(self.INTERVAL, interval, "from the range of values")
-            if (high - low) / interval > MAX_LEVELS:
-                raise InputError(
-                    f"An interval of {interval:g} gives over {MAX_LEVELS:,} levels from {low:g} to {high:g}. "
-                    "Choose a larger one."
-                )
-            levels = [
-                float(f"{n * interval:.12g}")
-                for n in range(math.ceil(low / interval), math.floor(high / interval) + 1)
-            ]
-            contours = list(trace_contours(raster.grid, levels, run.progress.part(0.1, 0.85))) if levels else []
+            levels = contour_levels(span, interval)
+            contours = list(trace_contours(raster.grid, levels, run.progress.part(0.1, 0.85)))
             if not contours:
-                run.warn(f"No multiple of {interval:g} lies between {low:g} and {high:g}.")
-            level = np.array([contour.level for contour in contours])
-            columns = {
-                "level": level,
-                "major": np.rint(level / interval) % run.integer(self.INDEX_EVERY) == 0,
-                "low": np.array([contour.encloses_low for contour in contours], bool),
-            }
-            unit, shapes = raster.quantity.unit, lines_on(raster.frame, [contour.vertices for contour in contours])
-            look = Look(
-                Quantity(f"Contours of {raster.quantity.mention}", unit),
-                contour_lines(interval, unit),
-                {"level": raster.quantity},
-            )
+                run.warn(f"No multiple of {interval:g} lies between {span.low:g} and {span.high:g}.")
+
+            columns = contour_columns(contours, interval, run.integer(self.INDEX_EVERY))
+            shapes = lines_on(raster.frame, [contour.vertices for contour in contours])
+            unit = raster.quantity.unit
+            quantity = Quantity(f"Contours of {raster.quantity.mention}", unit)
+            look = Look(quantity, contour_lines(interval, unit), {"level": raster.quantity})
             write_layer(run, self.OUTPUT, columns, shapes, raster.frame.crs, look)
         return run.results

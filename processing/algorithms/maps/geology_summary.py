@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field
+
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ...formats.tables.table import Columns, text_column
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
-from ...geophysics.basics.rounding import significant
-from ...geophysics.edges.lineaments import densify, nearest_parallel
+from ...geophysics.maps.fault_comparison import DEFAULT_ANGLE, compare_with_faults, usual_reach
+from ...geophysics.maps.unit_statistics import cell_statistics, depth_statistics, lineament_statistics
+from ...layers.crs import Crs
 from ...layers.masks import values_inside
 from ...layers.metric import MetricPlane
 from ...layers.provenance import Quantity
@@ -24,6 +27,29 @@ from ..framework import groups
 from ..framework.algorithm import LINES, POLYGONS, Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import Look, write_extended, write_layer, write_report
 from ..framework.run import Run
+
+
+@dataclass
+class _Summary:
+    """What is known of the units so far."""
+
+    columns: Columns
+    samples: dict[str, list[Array]] = field(default_factory=dict)  # by label, the values in each unit
+    shown: str = "area_km2"  # the column that colours the map
+    shown_unit: str = "km²"
+
+    def add(self, columns: Columns, shown: str, unit: str) -> None:
+        self.columns.update(columns)
+        self.shown = shown
+        self.shown_unit = unit
+
+
+@dataclass(frozen=True)
+class _Lines:
+    """The parts of a layer's lines, as metres east + i north, and the id of each part's feature."""
+
+    parts: list[Array]
+    feature_ids: list[int]
 
 
 class GeologySummary(Algorithm):
@@ -68,8 +94,8 @@ class GeologySummary(Algorithm):
             "Depth field (m)",
             "If empty, depth.",
             self.DEPTHS,
-            True,
-            True,
+            optional=True,
+            advanced=True,
             holds=DEPTHS,
             likely=["depth"],
         )
@@ -85,132 +111,122 @@ class GeologySummary(Algorithm):
             self.ANGLE,
             "Along a fault within (°)",
             "A line that only crosses a fault does not match it.",
-            30,
+            DEFAULT_ANGLE,
             least=0,
             most=90,
             advanced=True,
         )
         self.addLayerOutput(self.OUTPUT, "Units", "A feature for each unit.", POLYGONS)
         self.addLayerOutput(
-            self.COMPARED, "Lineaments against faults", "With the new ones marked.", LINES, True, by_default=True
+            self.COMPARED,
+            "Lineaments against faults",
+            "With the new ones marked.",
+            LINES,
+            optional=True,
+            by_default=True,
         )
         self.addReport("The units side by side.")
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            if not any(map(run.has, (self.GRID, self.DEPTHS, self.LINEAMENTS))):
+            if not any(run.has(name) for name in (self.GRID, self.DEPTHS, self.LINEAMENTS)):
                 raise InputError("Give a grid, source depths or lineaments to summarise.")
             if run.has(self.FAULTS) and not run.has(self.LINEAMENTS):
                 raise InputError("Mapped faults are compared with lineaments, so give those too.")
-            source, transforms = run.source(), context.transformContext()
-            units = dissolve(source, run.field(self.UNIT_FIELD, source, search=False), transforms)
-            centres = np.array(
-                [[each.boundingBox().center().x(), each.boundingBox().center().y()] for each in units.values()]
-            )
-            plane = plane_for(run, centres[:, 0], centres[:, 1], source)
-            shapes = [reprojected(each, source.crs, plane.crs, transforms) for each in units.values()]
-            area = np.array([each.area() for each in shapes]) * plane.scale.x * plane.scale.y / 1e6
-            columns: Columns = {"unit": text_column(units), "area_km2": area}
-            samples, shown = {}, ("area_km2", "km²")
-            if run.has(self.LINEAMENTS):
-                length = self._lineament_lengths(run, shapes, plane)
-                columns |= {"lin_km": length, "lin_dens": length / np.maximum(area, 1e-12)}
-                shown = ("lin_dens", "km/km²")
-            if run.has(self.DEPTHS):
-                depths = samples["Depth (m)"] = self._depths(run, shapes, plane)
-                columns["depth_n"] = np.array([len(each) for each in depths])
-                columns |= dict(zip(("depth_q1", "depth_med", "depth_q3"), _percentiles(depths, [25, 50, 75])))
-                shown = ("depth_med", "m")
-            if run.has(self.GRID):
-                raster = run.raster(self.GRID)
-                outlines = [reprojected(each, source.crs, raster.frame.crs, transforms) for each in units.values()]
-                cells = samples[raster.quantity.label] = [
-                    values_inside(each, raster, run.progress) for each in outlines
-                ]
-                if not any(map(len, cells)):
-                    run.warn("No unit holds any cell of the grid. Check both layers' CRS.")
-                columns["cells"] = np.array([len(each) for each in cells])
-                columns |= {
-                    name: np.array([f(each) if len(each) else np.nan for each in cells])
-                    for name, f in (("mean", np.mean), ("std", np.std))
-                }
-                columns |= dict(zip(("min", "median", "max"), _percentiles(cells, [0, 50, 100])))
-                shown = ("mean", raster.quantity.unit)
-            look = Look(Quantity("Geological units"), coloured_polygons(shown[0], columns[shown[0]], shown[1]))
-            write_layer(
-                run, self.OUTPUT, columns, Shapes(units.values(), QgsWkbTypes.Type.MultiPolygon), source.crs, look
-            )
+            source = run.source()
+            unit_field = run.field(self.UNIT_FIELD, source, search=False)
+            units = dissolve(source, unit_field, context.transformContext())
+            plane = _plane_around(run, units, source)
+            summary = self._summarise(run, units, source.crs, plane)
+
+            style = coloured_polygons(summary.shown, summary.columns[summary.shown], summary.shown_unit)
+            look = Look(Quantity("Geological units"), style)
+            shapes = Shapes(units.values(), QgsWkbTypes.Type.MultiPolygon)
+            write_layer(run, self.OUTPUT, summary.columns, shapes, source.crs, look)
             if run.has(self.FAULTS):
                 self._compare(run, plane)
-            write_report(run, lambda: geology_report(columns, samples, run.notes))
+            write_report(run, lambda: geology_report(summary.columns, summary.samples, run.notes))
         return run.results
 
+    def _summarise(self, run: Run, units: dict[str, QgsGeometry], crs: Crs, plane: MetricPlane) -> _Summary:
+        transforms = run.context.transformContext()
+        shapes = [reprojected(unit, crs, plane.crs, transforms) for unit in units.values()]
+        area = np.array([shape.area() for shape in shapes]) * plane.scale.x * plane.scale.y / 1e6
+        summary = _Summary({"unit": text_column(units), "area_km2": area})
+        if run.has(self.LINEAMENTS):
+            length = self._lineament_lengths(run, shapes, plane)
+            summary.add(lineament_statistics(length, area), "lin_dens", "km/km²")
+        if run.has(self.DEPTHS):
+            depths = self._depths(run, shapes, plane)
+            summary.samples["Depth (m)"] = depths
+            summary.add(depth_statistics(depths), "depth_med", "m")
+        if run.has(self.GRID):
+            raster = run.raster(self.GRID)
+            outlines = [reprojected(unit, crs, raster.frame.crs, transforms) for unit in units.values()]
+            cells = [values_inside(outline, raster, run.progress) for outline in outlines]
+            if not any(len(each) for each in cells):
+                run.warn("No unit holds any cell of the grid. Check both layers' CRS.")
+            summary.samples[raster.quantity.label] = cells
+            summary.add(cell_statistics(cells), "mean", raster.quantity.unit)
+        return summary
+
     def _lineament_lengths(self, run: Run, shapes: list[QgsGeometry], plane: MetricPlane) -> Array:
+        """The kilometres of line within each unit."""
         source = run.source(self.LINEAMENTS)
-        if len(heights := source.features.uniqueValues(source.features.fields().lookupField("height"))) > 1:
+        heights = source.features.uniqueValues(source.features.fields().lookupField("height"))
+        if len(heights) > 1:
             run.warn(f"The lineaments are from {len(heights)} heights, which all count. Select those of one.")
-        lines = [
-            each.geometry()
-            for each in read_shapes(source, plane.crs, run.context.transformContext(), may_be_empty=True)
-        ]
+        features = read_shapes(source, plane.crs, run.context.transformContext(), may_be_empty=True)
+        lines = [feature.geometry() for feature in features]
         lengths = []
         for shape in shapes:
             run.progress(0.3)
-            lengths.append(
-                sum(line.intersection(shape).length() for line in lines if line.boundingBoxIntersects(shape))
-            )
+            near = [line for line in lines if line.boundingBoxIntersects(shape)]
+            lengths.append(sum(line.intersection(shape).length() for line in near))
         return np.array(lengths, float) * plane.scale.x / 1000
 
     def _depths(self, run: Run, shapes: list[QgsGeometry], plane: MetricPlane) -> list[Array]:
+        """The known depths within each unit."""
         source = run.source(self.DEPTHS)
-        field = run.field(self.DEPTH_FIELD, source, required=True)
+        depth_field = run.field(self.DEPTH_FIELD, source, required=True)
         if not source.features.featureCount():
-            return [np.empty(0)] * len(shapes)
-        rows = read_rows(source, [field], run.progress.part(0.3, 0.5))
+            return [np.empty(0) for _ in shapes]
+        rows = read_rows(source, [depth_field], run.progress.part(0.3, 0.5))
         x, y = run.positions_in(rows, plane.crs, "The geology")
-        depth = rows.numbers(field)
+        depth = rows.numbers(depth_field)
         return [depth[points_inside(shape, x, y) & np.isfinite(depth)] for shape in shapes]
 
     def _compare(self, run: Run, plane: MetricPlane) -> None:
         source = run.source(self.LINEAMENTS)
         if not source.features.featureCount():
             return
-        lines, faults = (_metric_lines(run, each, plane) for each in (source, run.source(self.FAULTS)))
+        lines = _read_lines(run, source, plane)
+        faults = _read_lines(run, run.source(self.FAULTS), plane)
         reach = run.optional(self.DISTANCE)
         if not reach:
-            reach = significant(float(np.median([np.abs(np.diff(vertices)).sum() for _, vertices in lines])) / 4)
+            reach = usual_reach(lines.parts)
             run.chose(self.DISTANCE, reach, "from the lineaments' length")
-        ours, theirs = ([densify(vertices, reach / 4) for _, vertices in each] for each in (lines, faults))
-        (points, steps), (fault_points, fault_steps) = (np.concatenate(each, axis=1) for each in (ours, theirs))
-        angle = run.number(self.ANGLE)
-        matched = np.isfinite(nearest_parallel(points, steps, fault_points, fault_steps, reach, angle))
-        seen = np.isfinite(nearest_parallel(fault_points, fault_steps, points, steps, reach, angle))
         rows = read_rows(source, [])
-        place = {number: row for row, number in enumerate(rows.ids.tolist())}
-        owner = np.repeat([place[number] for number, _ in lines], [len(each) for each, _ in ours])
-        total = np.bincount(owner, np.abs(steps), len(rows))
-        share = 100 * np.bincount(owner, np.abs(steps) * matched, len(rows)) / np.where(total > 0, total, np.nan)
-        run.note(
-            f"{100 * np.average(matched, weights=np.abs(steps)):.0f} % of the lineaments' length follows "
-            "mapped faults, and "
-            f"{100 * np.average(seen, weights=np.abs(fault_steps)):.0f} % of the faults' length shows as "
-            "lineaments. "
-            f"{np.sum(share < 50):,} of {len(share):,} lineaments are new."
-        )
-        columns, quantities = (
-            {"mapped": share, "is_new": share < 50},
-            {"is_new": Quantity("Lineaments against faults")},
-        )
+        row_of = {feature_id: row for row, feature_id in enumerate(rows.ids.tolist())}
+        owners = [row_of[feature_id] for feature_id in lines.feature_ids]
+        found = compare_with_faults(lines.parts, owners, len(rows), faults.parts, reach, run.number(self.ANGLE))
+        run.note(found.finding)
+        columns = {"mapped": found.mapped, "is_new": found.is_new}
+        quantities = {"is_new": Quantity("Lineaments against faults")}
         write_extended(run, self.COMPARED, rows, columns, quantities, "is_new", style_for=new_or_mapped)
 
 
-def _metric_lines(run: Run, source: Source, plane: MetricPlane) -> list[tuple[int, Array]]:
-    """Each part's feature id and vertices as east + i north."""
-    features = read_shapes(source, plane.crs, run.context.transformContext())
-    return [
-        (f.id(), part @ [plane.scale.x, 1j * plane.scale.y]) for f in features for part in line_parts(f.geometry())
-    ]
+def _plane_around(run: Run, units: dict[str, QgsGeometry], source: Source) -> MetricPlane:
+    centres = [unit.boundingBox().center() for unit in units.values()]
+    x = np.array([centre.x() for centre in centres])
+    y = np.array([centre.y() for centre in centres])
+    return plane_for(run, x, y, source)
 
 
-def _percentiles(samples: list[Array], levels: list[float]) -> Array:
-    return np.array([np.percentile(each, levels) if len(each) else [np.nan] * len(levels) for each in samples]).T
+def _read_lines(run: Run, source: Source, plane: MetricPlane) -> _Lines:
+    parts, feature_ids = [], []
+    for feature in read_shapes(source, plane.crs, run.context.transformContext()):
+        for vertices in line_parts(feature.geometry()):
+            parts.append(vertices @ [plane.scale.x, 1j * plane.scale.y])
+            feature_ids.append(feature.id())
+    return _Lines(parts, feature_ids)

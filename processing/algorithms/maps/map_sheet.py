@@ -83,74 +83,88 @@ class MapSheet(Algorithm):
             "Project with the layout",
             "For runs outside QGIS Desktop.",
             "QGIS projects (*.qgz)",
-            True,
+            optional=True,
         )
         self.addOutput(QgsProcessingOutputString(self.LAYOUT, self.tr("Name of the layout")))
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            raster, alone = run.raster(), QgsProject()
-            alone.setTransformContext(context.transformContext())
-            alone.setCrs(raster.frame.crs)
+            raster = run.raster()
             # Exporting from a project of its own leaves the user's untouched if anything fails.
-            name = self._add_sheet(run, alone, raster)
+            own_project = QgsProject()
+            own_project.setTransformContext(context.transformContext())
+            own_project.setCrs(raster.frame.crs)
+            name = self._add_sheet(run, own_project, raster)
+            layout = own_project.layoutManager().layoutByName(name)
             dpi = run.integer(self.DPI)
-            write_file(
-                run, self.OUTPUT, lambda path: export_layout(alone.layoutManager().layoutByName(name), path, dpi)
-            )
-            write_file(run, self.PROJECT, lambda path: _save(alone, path, run))
-        run.results[self.LAYOUT] = self._add_sheet(run, context.project(), raster) if context.project() else name
+            write_file(run, self.OUTPUT, lambda path: export_layout(layout, path, dpi))
+            write_file(run, self.PROJECT, lambda path: _save(own_project, path, run))
+        if context.project():
+            name = self._add_sheet(run, context.project(), raster)
+        run.results[self.LAYOUT] = name
         return run.results
 
     def _add_sheet(self, run: Run, project: QgsProject, raster: Raster) -> str:
-        parameters, context = run.parameters, run.context
-        given = self.parameterAsRasterLayer(parameters, self.INPUT, context)
+        """Add the layout and its layers to a project. Returns the layout's name."""
+        given = self.parameterAsRasterLayer(run.parameters, self.INPUT, run.context)
         grid = _in_project(project, given, run, copy=not _has_colours(given))
         if not _has_colours(grid):
             style_raster(grid, scales.equalised(raster.grid.values), raster.quantity.unit, run.band_of())
-        listed = self.parameterAsLayerList(parameters, self.OVERLAYS, context) if run.has(self.OVERLAYS) else []
-        others = [_in_project(project, layer, run) for layer in reversed(listed) if layer != given][::-1]
-        blended = grid.renderer().opacity() < 1
-        under = [layer for layer in others if blended and compat.is_polygons(layer)]
-        layers = [*(layer for layer in others if layer not in under), grid, *under]
+        layers = _stacked(grid, self._overlays(run, project, given))
         if run.has(self.STATIONS):
-            stations = _in_project(
-                project, self.parameterAsVectorLayer(parameters, self.STATIONS, context), run, copy=True
-            )
-            stations.setName("Stations")
-            plain_stations(stations)
-            layers.insert(0, stations)
+            layers.insert(0, self._stations(run, project))
         title = run.text(self.TITLE_TEXT).strip() or raster.quantity.name
-        note = [
-            run.text(self.NOTE).strip(),
-            describe_steps(raster.provenance.steps),
-            f"Coordinates: {crs_name(grid.crs()) if grid.crs().isValid() else 'no CRS'}. Made with GravMag "
-            f"{plugin_version()} and QGIS.",
-        ]
+        note = self._note(run, raster, grid)
         paper = run.option(self.PAPER, list(PAPERS))
-        sheet = Sheet(
-            title,
-            raster.quantity.label,
-            "\n".join(filter(None, note)),
-            grid,
-            layers,
-            abs(raster.frame.scale.x),
-            paper,
-        )
+        sheet = Sheet(title, raster.quantity.label, note, grid, layers, abs(raster.frame.scale.x), paper)
         layout = build_layout(project, sheet)
-        layout.setName(unique_names([*(each.name() for each in project.layoutManager().layouts()), title])[-1])
+        taken = [each.name() for each in project.layoutManager().layouts()]
+        layout.setName(unique_names([*taken, title])[-1])
         project.layoutManager().addLayout(layout)
-        if project is not context.project():
+        if project is not run.context.project():
             project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(grid.extent(), grid.crs()))
         return str(layout.name())
+
+    def _overlays(self, run: Run, project: QgsProject, grid: QgsRasterLayer) -> list[QgsMapLayer]:
+        """The other layers, topmost first."""
+        if not run.has(self.OVERLAYS):
+            return []
+        listed = self.parameterAsLayerList(run.parameters, self.OVERLAYS, run.context)
+        # Each layer that joins a project goes on top, so the lowest joins first.
+        from_below = [_in_project(project, layer, run) for layer in reversed(listed) if layer != grid]
+        return from_below[::-1]
+
+    def _stations(self, run: Run, project: QgsProject) -> QgsMapLayer:
+        given = self.parameterAsVectorLayer(run.parameters, self.STATIONS, run.context)
+        stations = _in_project(project, given, run, copy=True)
+        stations.setName("Stations")
+        plain_stations(stations)
+        return stations
+
+    def _note(self, run: Run, raster: Raster, grid: QgsRasterLayer) -> str:
+        coordinates = crs_name(grid.crs()) if grid.crs().isValid() else "no CRS"
+        lines = [
+            run.text(self.NOTE).strip(),
+            describe_steps(raster.provenance.steps),
+            f"Coordinates: {coordinates}. Made with GravMag {plugin_version()} and QGIS.",
+        ]
+        return "\n".join(line for line in lines if line)
+
+
+def _stacked(grid: QgsRasterLayer, others: list[QgsMapLayer]) -> list[QgsMapLayer]:
+    """All the layers, topmost first. Polygons go under a grid that lets them show through."""
+    blended = grid.renderer().opacity() < 1
+    under = [layer for layer in others if blended and compat.is_polygons(layer)]
+    over = [layer for layer in others if layer not in under]
+    return [*over, grid, *under]
 
 
 def _has_colours(layer: QgsRasterLayer) -> bool:
     renderer = layer.renderer()
-    shader = renderer.shader() if isinstance(renderer, QgsSingleBandPseudoColorRenderer) else None
-    return bool(
-        shader and shader.rasterShaderFunction() and len(shader.rasterShaderFunction().colorRampItemList()) > 1
-    )
+    if not isinstance(renderer, QgsSingleBandPseudoColorRenderer) or not renderer.shader():
+        return False
+    ramp = renderer.shader().rasterShaderFunction()
+    return bool(ramp) and len(ramp.colorRampItemList()) > 1
 
 
 def _in_project(project: QgsProject, layer: QgsMapLayer, run: Run, copy: bool = False) -> QgsMapLayer:
@@ -167,7 +181,8 @@ def _in_project(project: QgsProject, layer: QgsMapLayer, run: Run, copy: bool = 
 
 
 def _save(project: QgsProject, path: Path, run: Run) -> None:
-    if lost := [layer.name() for layer in project.mapLayers().values() if layer.providerType() == "memory"]:
+    lost = [layer.name() for layer in project.mapLayers().values() if layer.providerType() == "memory"]
+    if lost:
         run.warn(f"The saved project cannot hold the temporary layer '{lost[0]}'. Save that to a file first.")
     # Layers are stored by paths relative to the file, so it is written in its final folder, not the staging one.
     draft = path.parent.with_name(path.parent.name + path.suffix)

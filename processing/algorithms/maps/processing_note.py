@@ -24,19 +24,28 @@ _TELLING = {
     "CONTRAST": "contrast {} kg/m³",
 }
 _UNTOLD = ("gravmag:importtable", "gravmag:importgrid", "gravmag:stylegrid")
+# A step reads "gravmag:id … (NAME=value, NAME=value)", and a value may hold commas.
+_SETTING = re.compile(r"([A-Z_]+)=(.*?)(?=, [A-Z_]+=|\)$)")
 
 
 def describe_steps(steps: list[str]) -> str:
+    """One sentence for the steps of a layer's provenance, or nothing if none is worth telling."""
     phrases = []
     for step in steps:
         identifier = step.split(" ")[0]
         algorithm = QgsApplication.processingRegistry().algorithmById(identifier)
         if algorithm is None or identifier in _UNTOLD:
             continue
-        settings = re.findall(r"([A-Z_]+)=(.*?)(?=, [A-Z_]+=|\)$)", step)
-        told = ", ".join(
-            _TELLING[name].format(value) for name, value in settings if name in _TELLING and value != "0"
-        )
-        title = algorithm.displayName()
-        phrases.append(title[0].lower() + title[1:] + (f" ({told})" if told else ""))
-    return f"Processing: {'; '.join(phrases)}." if phrases else ""
+        phrases.append(_phrase(algorithm.displayName(), step))
+    if not phrases:
+        return ""
+    return f"Processing: {'; '.join(phrases)}."
+
+
+def _phrase(title: str, step: str) -> str:
+    action = title[0].lower() + title[1:]
+    told = [
+        _TELLING[name].format(value) for name, value in _SETTING.findall(step) if name in _TELLING and value != "0"
+    ]
+    settings = ", ".join(told)
+    return f"{action} ({settings})" if settings else action

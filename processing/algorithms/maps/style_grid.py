@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from qgis.core import QgsRasterLayer
 
-from ...geophysics.basics.errors import InputError
-from ...geophysics.maps.shading import shaded_relief
+from ...geophysics.maps.shading import DEFAULT_SUN_AZIMUTH, shaded_relief
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
 from ...presentation import ramps, scales
@@ -15,6 +16,7 @@ from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Resu
 from ..framework.outputs import write_raster
 from ..framework.run import Run
 
+WASH_OPACITY = 0.4  # of the colours over geology
 RAMPS = {
     "To suit the scale": None,
     "Geophysical (blue to magenta)": ramps.GEOPHYSICAL,
@@ -23,7 +25,7 @@ RAMPS = {
     "Uniform: blue, green, yellow": ramps.EVEN,
     "Grey": ramps.GREYS,
 }
-SCALES = {
+SCALES: dict[str, Callable[..., scales.Scale]] = {
     "Equal areas": scales.equalised,
     "Linear": scales.linear,
     "Centred on zero": scales.diverging,
@@ -64,7 +66,7 @@ class StyleGrid(Algorithm):
             self.SUN_AZIMUTH,
             "Light from (°)",
             "Features that strike toward the light are hidden.",
-            45,
+            DEFAULT_SUN_AZIMUTH,
             least=-360,
             most=360,
         )
@@ -77,31 +79,23 @@ class StyleGrid(Algorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             raster = run.raster()
-            grid, blended = raster.grid, run.switch(self.OVER_GEOLOGY)
-            name, unit = (run.text(key).strip() for key in (self.NAME, self.UNIT))
-            quantity = Quantity(name or raster.quantity.name, unit or raster.quantity.unit)
+            grid = raster.grid
+            name = run.text(self.NAME).strip() or raster.quantity.name
+            unit = run.text(self.UNIT).strip() or raster.quantity.unit
+            quantity = Quantity(name, unit)
             scaling = run.option(self.SCALE, list(SCALES.values()))
             ramp = run.option(self.RAMP, list(RAMPS.values()))
-            scale = scaling(grid.values, ramp) if ramp else scaling(grid.values)  # type: ignore[operator]
+            scale = scaling(grid.values, ramp) if ramp else scaling(grid.values)
+            over_geology = run.switch(self.OVER_GEOLOGY)
 
             def style(layer: QgsRasterLayer) -> None:
-                style_raster(layer, scale, quantity.unit)
-                if blended:
-                    blend_over(layer, 0.4)
+                style_raster(layer, scale, unit)
+                if over_geology:
+                    blend_over(layer, WASH_OPACITY)
 
             write_raster(run, self.OUTPUT, grid.values, raster.frame, quantity, style=style)
             if run.has(self.RELIEF):
-                if min(grid.shape) < 2:
-                    raise InputError("Shading needs a grid of at least 2 × 2 cells.")
-                sun = run.number(self.SUN_AZIMUTH) - grid.convergence
-                light = shaded_relief(grid, sun, run.number(self.EXAGGERATION))
-                write_raster(
-                    run,
-                    self.RELIEF,
-                    light,
-                    raster.frame,
-                    Quantity(f"Relief of {quantity.mention}"),
-                    style=style_relief,
-                    on_top=True,
-                )
+                light = shaded_relief(grid, run.number(self.SUN_AZIMUTH), run.number(self.EXAGGERATION))
+                relief = Quantity(f"Relief of {quantity.mention}")
+                write_raster(run, self.RELIEF, light, raster.frame, relief, style=style_relief, on_top=True)
         return run.results
