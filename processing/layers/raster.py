@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
 from qgis.core import QgsRasterLayer
 
-from ..formats.grids.netcdf import Geotransform, classic_size, geotransform_from_axes
+from ..formats.grids.gdal_bands import STRIP_CELLS, band_of, geotransform_of, read_values, require_whole
+from ..formats.grids.grid_file import Geotransform, is_rotated
 from ..formats.tables.coordinates import could_be_degrees
-from ..formats.text.numbers import parse_number
 from ..geophysics.basics.errors import InputError
 from ..geophysics.basics.grid import Array, Grid
-from ..geophysics.basics.machine import chunks, require_memory
 from ..geophysics.basics.messages import Warn
 from ..geophysics.basics.progress import SILENT, Progress
 from .crs import NO_CRS_ADVICE, Bounds, Crs, GroundScale, ground_scale
 from .provenance import RASTER_KEY, Provenance, Quantity
 
-STRIP_CELLS = 4_000_000
-_EXACT_IN_SINGLE = (gdal.GDT_Byte, gdal.GDT_Int16, gdal.GDT_UInt16, gdal.GDT_Float32)
+__all__ = ["STRIP_CELLS", "Frame", "Raster", "RasterSource", "open_dataset"]
+
+FINE_CELL = 0.5  # a raster without a CRS whose cells are smaller may be in degrees
 
 
 @dataclass(frozen=True)
@@ -37,7 +35,8 @@ class Frame:
     @property
     def bounds(self) -> Bounds:
         x, width, _, y, _, height = self.geotransform
-        xs, ys = (x, x + width * self.shape[1]), (y, y + height * self.shape[0])
+        xs = (x, x + width * self.shape[1])
+        ys = (y, y + height * self.shape[0])
         return min(xs), min(ys), max(xs), max(ys)
 
     @property
@@ -48,7 +47,9 @@ class Frame:
     def reorder(self, values: Array) -> Array:
         """From the stored order to a grid's, or back."""
         east, north = self._steps
-        return values[..., :: 1 if north > 0 else -1, :: 1 if east > 0 else -1]
+        row_step = 1 if north > 0 else -1
+        column_step = 1 if east > 0 else -1
+        return values[..., ::row_step, ::column_step]
 
     def grid(self, values: Array) -> Grid:
         """A grid of values that are already in a grid's order."""
@@ -58,7 +59,8 @@ class Frame:
     def _origin(self) -> tuple[float, float]:
         x, width, _, y, _, height = self.geotransform
         east, north = self._steps
-        column, row = 0.5 if east > 0 else self.shape[1] - 0.5, 0.5 if north > 0 else self.shape[0] - 0.5
+        column = 0.5 if east > 0 else self.shape[1] - 0.5
+        row = 0.5 if north > 0 else self.shape[0] - 0.5
         return x + column * width, y + row * height
 
     def to_map(self, east: Array, north: Array) -> tuple[Array, Array]:
@@ -101,12 +103,6 @@ class Raster:
     provenance: Provenance
 
 
-def is_rotated(geotransform: Geotransform, shape: tuple[int, int]) -> bool:
-    """Whether rows or columns drift by more than a hundredth of a cell."""
-    _, dx, x_by_row, _, y_by_column, dy = geotransform
-    return abs(x_by_row * shape[0]) > 0.01 * abs(dx) or abs(y_by_column * shape[1]) > 0.01 * abs(dy)
-
-
 def open_dataset(source: str, name: str) -> gdal.Dataset:
     try:
         dataset = gdal.Open(source)
@@ -116,85 +112,6 @@ def open_dataset(source: str, name: str) -> gdal.Dataset:
         raise InputError(f"GDAL cannot open {name}. Export it as a GeoTIFF, or open it with Import grid.")
     require_whole(dataset, name)
     return dataset
-
-
-def require_whole(dataset: gdal.Dataset, name: str) -> None:
-    """GDAL reads zeros for what is missing from the end of some uncompressed formats."""
-    driver, files = dataset.GetDriver().ShortName, [Path(file) for file in dataset.GetFileList() or []]
-    if not dataset.RasterCount or not files or not all(map(os.path.isfile, files)):
-        return
-    needed = classic_size(files[0]) if driver == "netCDF" else 0
-    if driver == "ENVI" and dataset.GetMetadataItem("file_compression", "ENVI") in (None, "0"):
-        cells = dataset.RasterCount * dataset.RasterXSize * dataset.RasterYSize
-        needed = cells * gdal.GetDataTypeSize(dataset.GetRasterBand(1).DataType) // 8
-    if files[0].stat().st_size < needed:
-        raise InputError(f"{name} is cut short: it has fewer bytes than its values take.")
-
-
-def geotransform_of(dataset: gdal.Dataset, name: str) -> Geotransform:
-    found: Geotransform | None = geotransform_from_axes(dataset) or dataset.GetGeoTransform(can_return_null=True)
-    if found is None or not 0 < abs(found[1] * found[5] - found[2] * found[4]) < np.inf:
-        raise InputError(f"{name} is not georeferenced, so its cell size is unknown. Georeference it.")
-    return found
-
-
-def band_of(dataset: gdal.Dataset, number: int, name: str) -> gdal.Band:
-    if not 1 <= number <= dataset.RasterCount:
-        raise InputError(f"{name} has no band {number}; it has {dataset.RasterCount}.")
-    return dataset.GetRasterBand(number)
-
-
-def read_values(band: gdal.Band, rows: slice, columns: slice, name: str, progress: Progress = SILENT) -> Array:
-    """True values in stored order: scaled and offset, with NaN wherever the band is masked."""
-    scale, offset = band.GetScale() or 1.0, band.GetOffset() or 0.0
-    single = band.DataType in _EXACT_IN_SINGLE and (scale, offset) == (1, 0)
-    dtype, gdal_type = (np.float32, gdal.GDT_Float32) if single else (np.float64, gdal.GDT_Float64)
-    height, width = rows.stop - rows.start, columns.stop - columns.start
-    require_memory(
-        2.0 * height * width * np.dtype(dtype).itemsize,
-        f"Reading {width:,} × {height:,} cells of {name}",
-        "Clip the raster or resample it to larger cells.",
-    )
-    values = np.empty((height, width), dtype)
-    masked = band.GetMaskFlags() not in (gdal.GMF_ALL_VALID, gdal.GMF_NODATA)
-    nodata = band.GetNoDataValue()
-    if nodata is not None and band.DataType == gdal.GDT_Float32 and abs(nodata) < 3.4e38:
-        nodata = float(np.float32(nodata))
-    # Before GDAL 3.7, signed bytes come as unsigned.
-    signed_bytes = band.DataType == gdal.GDT_Byte and "SIGNEDBYTE" in band.GetMetadata("IMAGE_STRUCTURE").values()
-    missing = parse_number(band.GetMetadataItem("missing_value") or "")  # netCDF's second dummy
-    for strip in chunks(height, 256 * max(STRIP_CELLS // width // 256, 1)):
-        progress(strip.start / height)
-        window = (columns.start, rows.start + strip.start, width, strip.stop - strip.start)
-        part = values[strip]
-        part[:] = np.frombuffer(_read(band, window, gdal_type, name), dtype).reshape(part.shape)
-        if signed_bytes:
-            part[part > 127] -= 256
-        # No survey reaches 1e29: such cells are dummies that the header fails to declare.
-        blank = ~(np.abs(part) < 1e29)
-        if nodata is not None:
-            blank |= part == nodata
-        if missing is not None and abs(missing) < 1e29:
-            blank |= part == dtype(missing)
-        if masked:
-            mask = _read(band.GetMaskBand(), window, gdal.GDT_Byte, name)
-            blank |= np.frombuffer(mask, np.uint8).reshape(part.shape) == 0
-        np.copyto(part, np.nan, where=blank)
-        band.FlushCache()
-    if not single:
-        values *= scale
-        values += offset
-    return values
-
-
-def _read(band: gdal.Band, window: tuple[int, int, int, int], gdal_type: int, name: str) -> bytes:
-    try:
-        content: bytes | None = band.ReadRaster(*window, buf_type=gdal_type)
-    except RuntimeError:
-        content = None
-    if content is None:
-        raise InputError(f"{name} is damaged or cut short: {gdal.GetLastErrorMsg()}")
-    return content
 
 
 class RasterSource:
@@ -219,7 +136,8 @@ class RasterSource:
     def values(self, band: int, rows: slice, columns: slice, progress: Progress = SILENT) -> Array:
         values = read_values(band_of(self.dataset, band, self.name), rows, columns, self.name, progress)
         for blank in self._layer.dataProvider().userNoDataValues(band):
-            low, high = np.nan_to_num(blank.min(), nan=-np.inf), np.nan_to_num(blank.max(), nan=np.inf)
+            low = np.nan_to_num(blank.min(), nan=-np.inf)
+            high = np.nan_to_num(blank.max(), nan=np.inf)
             values[(values >= values.dtype.type(low)) & (values <= values.dtype.type(high))] = np.nan
         return values
 
@@ -233,7 +151,7 @@ class RasterSource:
 
     def require_known_units(self) -> None:
         west, south, east, north = self.frame.bounds
-        fine = abs(self.frame.geotransform[1]) < 0.5 and (west, south) != (0, 0)
+        fine = abs(self.frame.geotransform[1]) < FINE_CELL and (west, south) != (0, 0)
         if not self.frame.crs.isValid() and fine and could_be_degrees(np.r_[west, east], np.r_[south, north]):
             raise InputError(f"{self.name} has no CRS, and its coordinates look like degrees. {NO_CRS_ADVICE}")
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ...formats.grids.opening import GridChoices, read_grid
 from ...formats.tables.coordinates import could_be_degrees
 from ...geophysics.basics.errors import InputError
 from ...layers.crs import crs_name
-from ...layers.grid_import import GridChoices, read_grid
 from ...layers.provenance import Quantity
 from ...layers.raster import Frame
 from ..framework import groups

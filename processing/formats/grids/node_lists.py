@@ -11,7 +11,7 @@ from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
 from ...geophysics.basics.messages import Warn, some_of
 from ..tables.coordinates import find_coordinate_columns, named_column, read_coordinate
-from ..tables.table import Table
+from ..tables.table import Table, as_floats
 from ..text.column_names import coordinate_kind
 from .grid_file import GridFile, blanked, from_nodes, require_size
 
@@ -58,29 +58,38 @@ def _axis(positions: Array) -> tuple[Array, float, float]:
     raise InputError(_NOT_LATTICE)
 
 
-def table_as_grid(table: Table, geographic: bool | None, wanted: tuple[str, str, str], warn: Warn) -> GridFile:
-    """``wanted`` names the columns of x, y and the value, where they are not to be found."""
-    x_name, y_name, value_name = wanted
+def table_as_grid(
+    table: Table, geographic: bool | None, x_name: str, y_name: str, value_name: str, warn: Warn
+) -> GridFile:
+    """The columns of x, y and the value are found where their names are empty."""
     if list(table.columns) == ["field_1", "field_2", "field_3"]:
-        x_name, y_name = x_name or "1", y_name or "2"
-    names = find_coordinate_columns(table, geographic, x_name, y_name)
+        x_name = x_name or "1"
+        y_name = y_name or "2"
+    x_name, y_name = find_coordinate_columns(table, geographic, x_name, y_name)
     numbers = {
-        name: np.ma.filled(column.astype(float), np.nan)
+        name: as_floats(column)
         for name, column in table.columns.items()
-        if column.dtype != object and name not in names
+        if column.dtype != object and name not in (x_name, y_name)
     }
-    likely = [name for name in numbers if not coordinate_kind(name)]
-    varying = [name for name in likely if len(np.unique(numbers[name][np.isfinite(numbers[name])])) > 1]
-    found = [named_column(list(table.columns), value_name)] if value_name else varying or likely
-    x, y = read_coordinate(table, names[0], "EW", warn), read_coordinate(table, names[1], "NS", warn)
-    if len(found) != 1 or found[0] not in numbers:
+    candidates = [named_column(list(table.columns), value_name)] if value_name else _likely_values(numbers)
+    x = read_coordinate(table, x_name, "EW", warn)
+    y = read_coordinate(table, y_name, "NS", warn)
+    if len(candidates) != 1 or candidates[0] not in numbers:
         on_lattice(x, y, np.zeros(len(x)))  # scattered points are the graver fault
         if not numbers:
             raise InputError("No column beside the coordinates holds only numbers. Check the values for text.")
         raise InputError(f"Give the column of values. Those that hold numbers are: {some_of(list(numbers), 30)}.")
-    quantity = "" if found[0].startswith("field_") else found[0]
-    grid = on_lattice(x, y, numbers[found[0]])
-    return replace(grid, crs=table.crs, unit=table.units.get(found[0], ""), quantity=quantity)
+    value_name = candidates[0]
+    quantity = "" if value_name.startswith("field_") else value_name
+    grid = on_lattice(x, y, numbers[value_name])
+    return replace(grid, crs=table.crs, unit=table.units.get(value_name, ""), quantity=quantity)
+
+
+def _likely_values(numbers: dict[str, Array]) -> list[str]:
+    """The columns that are no coordinates and, unless all are constant, that vary."""
+    likely = [name for name in numbers if not coordinate_kind(name)]
+    varying = [name for name in likely if len(np.unique(numbers[name][np.isfinite(numbers[name])])) > 1]
+    return varying or likely
 
 
 def is_icgem(start: str) -> bool:

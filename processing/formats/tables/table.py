@@ -85,6 +85,11 @@ def unique_names(names: Iterable[str]) -> list[str]:
     return list(taken.values())
 
 
+def as_floats(column: Array) -> Array:
+    """A column of numbers with NaN for its blanks."""
+    return np.ma.filled(column.astype(float), np.nan)
+
+
 def text_column(cells: Iterable[str | None]) -> Array:
     return np.array([cell or None for cell in cells], object)
 

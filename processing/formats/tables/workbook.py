@@ -12,13 +12,12 @@ from datetime import date, timedelta
 from itertools import islice
 from pathlib import Path
 
-from osgeo import gdal, ogr
-
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.messages import Warn, some_of
 from ..text.column_names import names_position
 from ..text.decoding import size_limit
 from ..text.header import SAMPLE_ROWS, NumberedRow, numeric_rows
+from ..text.late_gdal import gdal, ogr, require_gdal
 from .delimited import collect_rows, typed_table
 from .table import Table, TableOptions
 
@@ -50,6 +49,7 @@ def _cells_as_text() -> Iterator[None]:
 
 
 def read_workbook(path: Path, options: TableOptions, warn: Warn) -> Table:
+    require_gdal(path.name, "CSV")
     if path.stat().st_size > MAX_WORKBOOK_BYTES:
         raise InputError(f"{path.name} is larger than {MAX_WORKBOOK_BYTES / 1e6:.0f} MB. Save the sheet as CSV.")
     unreadable = InputError(

@@ -10,6 +10,8 @@ import numpy as np
 
 from ...geophysics.basics.grid import Array
 
+HUGE = 1e29  # no survey reaches this, so such values are dummies, declared or not
+
 BLANK_WORDS = frozenset(
     {"", "*", "**", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nd"}
     | {"n.d.", "nil", "nodata", "no data", "missing", "\\n", "#n/a", "#value!", "#div/0!", "#ref!", "#num!"}
@@ -131,6 +133,7 @@ def parse_leniently(cells: Sequence[str], mark: str) -> Array:
     return np.where(np.isfinite(values), values, np.nan)
 
 
+LEAST_SURE_DUMMY = 999  # in size; −99 is also an ordinary anomaly or longitude
 _NINES = [float("9" * digits + tail) for digits in range(2, 11) for tail in ("", ".9", ".99", ".999", ".9999")]
 _CUSTOMARY_DUMMIES = np.array([*(-n for n in _NINES), *(n for n in _NINES if n >= 9999), -999.25, -32767, -32768])
 

@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
-from osgeo import osr
-
+from .crs_database import database
 from .decoding import read_bytes, sidecar
 
 _ORIGIN = ("lat_0", "lon_0", "k_0", "x_0", "y_0")
@@ -28,10 +27,14 @@ METHODS = {
 # Geosoft's names for units of length, which GXF shares, with their size in metres.
 _UNITS = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "ftUS": 1200 / 3937}
 _SHORT_NAMES = {"Australian Map Grid": "AMG", "Map Grid of Australia": "MGA"}
+# Terms of a PROJ string that the headers have no place for.
+_UNSTATABLE = {"pm", "axis", "lat_ts", "nadgrids"}
 
 
 @dataclass(frozen=True)
 class Statement:
+    """A CRS as a header spells it out. ``radius`` is the ellipsoid's semi-major axis, in metres."""
+
     name: str = ""
     datum: str = ""
     radius: float = 0.0
@@ -49,68 +52,57 @@ class Statement:
         return next(named, "*unit")
 
     def crs(self) -> str:
-        named = _by_name(self.name)
-        if named and (named.IsGeographic() or math.isclose(named.GetLinearUnits(), self.metres_per_unit)):
-            return _text(named)
-        datum = _by_name(self.datum)
-        if datum is None and not (6e6 < self.radius < 7e6 and 0 <= self.eccentricity < 0.1):
+        """The EPSG code where there is one for the same projection on the same datum, else WKT."""
+        code = _code_by_name(self.name)
+        if code:
+            unit = database().metres_per_unit(code)
+            if unit is None or math.isclose(unit, self.metres_per_unit):
+                return code
+        datum = _code_by_name(self.datum)
+        is_the_earth = 6e6 < self.radius < 7e6 and 0 <= self.eccentricity < 0.1
+        if not datum and not is_the_earth:
             return ""
+        # With a datum, its own ellipsoid replaces this one.
         figure = "+ellps=GRS80" if datum else f"+a={self.radius} +e={self.eccentricity}"
         if _plain(self.method) == "geographic":
-            return _text(datum or _from_input(f"+proj=longlat {figure}"))
-        method = next((each for name, each in METHODS.items() if _plain(name) == _plain(self.method)), None)
-        if method is None or len(self.parameters) != len(method[1]):
+            return datum or database().identify(f"+proj=longlat {figure}")
+        projection = self._projection()
+        if not projection:
             return ""
-        terms = dict(zip(method[1], self.parameters))
-        if method == ("lcc", _ORIGIN):
-            terms["lat_1"] = terms["lat_0"]
-        listed = " ".join(f"+{key}={value}" for key, value in terms.items())
-        reference = _from_input(f"+proj={method[0]} {listed} {figure} +to_meter={self.metres_per_unit}")
-        if reference and datum:
-            reference.CopyGeogCSFrom(datum)
-        return _text(reference)
+        return database().identify(f"{projection} {figure} +to_meter={self.metres_per_unit}", datum)
+
+    def _projection(self) -> str:
+        """The method and its parameters in PROJ's terms; empty if they are not known."""
+        for name, (proj, keys) in METHODS.items():
+            if _plain(name) == _plain(self.method) and len(self.parameters) == len(keys):
+                terms = dict(zip(keys, self.parameters))
+                if proj == "lcc" and keys == _ORIGIN:
+                    terms["lat_1"] = terms["lat_0"]
+                listed = " ".join(f"+{key}={value}" for key, value in terms.items())
+                return f"+proj={proj} {listed}"
+        return ""
 
 
 def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name).lower()
 
 
-def _from_input(text: str) -> osr.SpatialReference | None:
-    reference = osr.SpatialReference()
-    try:
-        return None if reference.SetFromUserInput(text) else reference
-    except RuntimeError:
-        return None
-
-
 @lru_cache
 def _codes() -> dict[str, str]:
-    """EPSG's current two-dimensional systems by name."""
-    kinds = (osr.OSR_CRS_TYPE_GEOGRAPHIC_2D, osr.OSR_CRS_TYPE_PROJECTED)
-    listed = osr.GetCRSInfoListFromDatabase("EPSG")
-    return {
-        _plain(each.name): f"EPSG:{each.code}" for each in listed if each.type in kinds and not each.deprecated
-    }
+    return {_plain(name): code for name, code in database().systems()}
 
 
-def _by_name(name: str) -> osr.SpatialReference | None:
+def _code_by_name(name: str) -> str:
     """PROJ's own search by name would offer PNG94 for GDA94."""
     for long, short in _SHORT_NAMES.items():
         name = name.replace(long, short)
-    code = _codes().get(_plain(name))
-    return _from_input(code) if code else None
+    return _codes().get(_plain(name), "")
 
 
-def _text(reference: osr.SpatialReference | None) -> str:
-    """The EPSG code where there is one for the same projection on the same datum, else WKT."""
-    if reference is None:
-        return ""
-    datum = reference.GetAuthorityCode("GEOGCS")
-    if datum and not reference.GetAuthorityCode(None):
-        matches = [match for match, confidence in reference.FindMatches() or [] if confidence >= 70]
-        reference = next((match for match in matches if match.GetAuthorityCode("GEOGCS") == datum), reference)
-    code = reference.GetAuthorityCode(None)
-    return f"{reference.GetAuthorityName(None)}:{code}" if code else str(reference.ExportToWkt())
+def _utm_origin(zone: int, south: bool) -> tuple[float, ...]:
+    """A UTM zone's parameters as a Transverse Mercator."""
+    false_northing = 10_000_000 if south else 0
+    return 0, 6 * zone - 183, 0.9996, 500_000, false_northing
 
 
 def from_wkt(text: str) -> str:
@@ -123,37 +115,39 @@ def from_prj_file(path: Path) -> str:
 
 
 def from_ermapper(header: str) -> str:
-    datum, projection = (
-        found[1] if (found := re.search(rf'(?i)\b{key}\s*=\s*"([^"]*)"', header)) else ""
-        for key in ("Datum", "Projection")
-    )
+    datum = _ermapper_setting(header, "Datum")
+    projection = _ermapper_setting(header, "Projection")
     if re.fullmatch(r"EPSG:\d+", projection):
         return projection
     if zone := re.fullmatch(r"(NUTM|SUTM|MGA|TMAMG)(\d\d)", projection):
-        origin = (0, 6 * int(zone[2]) - 183, 0.9996, 500_000, 0 if zone[1] == "NUTM" else 10_000_000)
+        origin = _utm_origin(int(zone[2]), south=zone[1] != "NUTM")
         return Statement(datum=datum, method="Transverse Mercator", parameters=origin).crs()
     return Statement(datum=datum, method="Geographic").crs() if projection == "GEODETIC" else ""
 
 
+def _ermapper_setting(header: str, key: str) -> str:
+    found = re.search(rf'(?i)\b{key}\s*=\s*"([^"]*)"', header)
+    return found[1] if found else ""
+
+
 def describe(wkt: str) -> Statement | None:
     """The statement of a CRS for a header, if its method is one that headers know."""
-    reference = osr.SpatialReference()
-    if not wkt or reference.ImportFromWkt(wkt) or not (reference.IsGeographic() or reference.IsProjected()):
+    system = database().definition(wkt) if wkt else None
+    if system is None:
         return None
-    radius = reference.GetSemiMajor()
-    figure = (reference.GetName(), reference.GetAttrValue("GEOGCS"), radius)
-    eccentricity = math.sqrt(1 - (reference.GetSemiMinor() / radius) ** 2)
-    terms = dict(re.findall(r"\+(\w+)=?(\S*)", reference.ExportToProj4()))
-    if {"pm", "axis", "lat_ts", "nadgrids"} & set(terms):
+    terms = dict(re.findall(r"\+(\w+)=?(\S*)", system.proj_string))
+    if _UNSTATABLE.intersection(terms):
         return None
-    if reference.IsGeographic():
-        return Statement(*figure, eccentricity, "Geographic")
-    if terms["proj"] == "utm":
-        origin = (0, 6 * int(terms["zone"]) - 183, 0.9996, 500_000, 10_000_000 * ("south" in terms))
+    eccentricity = math.sqrt(1 - (system.semi_minor / system.semi_major) ** 2)
+    geographic = Statement(system.name, system.datum, system.semi_major, eccentricity, "Geographic")
+    if system.is_geographic:
+        return geographic
+    if terms.get("proj") == "utm":
+        origin = _utm_origin(int(terms["zone"]), south="south" in terms)
         terms = {"proj": "tmerc", **dict(zip(_ORIGIN, origin))}
     terms.setdefault("k_0", terms.get("k", 1))
     for name, (proj, keys) in METHODS.items():
-        if proj == terms["proj"] and ("lat_2" in terms) == (keys == _CONE):
+        if proj == terms.get("proj") and ("lat_2" in terms) == (keys == _CONE):
             parameters = [float(terms.get(key, 0)) for key in keys]
-            return Statement(*figure, eccentricity, name, parameters, reference.GetLinearUnits())
+            return replace(geographic, method=name, parameters=parameters, metres_per_unit=system.metres_per_unit)
     return None
