@@ -2,33 +2,30 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ...formats.grids.geosoft_grid import sidecar_text, write_geosoft_grid
 from ...formats.grids.grid_file import GridFile
-from ...formats.grids.gxf import write_gxf
-from ...formats.tables.geosoft_xyz import LINE_TYPES, write_geosoft_xyz
-from ...formats.text.stated_crs import describe
+from ...formats.grids.writing import write_grid
+from ...formats.tables.geosoft_xyz import RecordRow, crs_remark, line_record, write_geosoft_xyz
 from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.progress import Progress
 from ...layers.crs import Crs, crs_name, wkt
 from ...layers.quantities import ANYTHING
-from ...layers.vector import as_text
+from ...layers.raster import RasterSource
+from ...layers.vector import Source, as_text
 from ...layers.vector_writer import free_names
 from ..framework import groups
 from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import write_file
 from ..framework.run import Run
 
-Row = tuple[str, Sequence[object]]
 
-
-def _crs_remark(crs: Crs) -> str:
-    return f"CRS: {crs_name(crs) if crs.isValid() else 'not known'}."
+def _name_if_known(crs: Crs) -> str:
+    return crs_name(crs) if crs.isValid() else ""
 
 
 class ExportGrid(Algorithm):
@@ -48,39 +45,26 @@ class ExportGrid(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            source, band = run.raster_source(), run.band_of()
-            frame, crs = source.frame, source.frame.crs
-            values = frame.reorder(source.whole(band))
-            if np.isnan(values).all():
-                raise InputError(f"Every cell of {source.name} is NoData.")
-            (west, south, _, _), quantity = frame.bounds, source.quantity(band)
-            geotransform = (west, abs(frame.geotransform[1]), 0.0, south, 0.0, abs(frame.geotransform[5]))
-            grid = GridFile(values, geotransform, wkt(crs), quantity.unit, quantity.name)
+            source = run.raster_source()
+            grid = _grid_file(source, run.band_of())
+            crs = source.frame.crs
 
             def write(path: Path) -> None:
-                if path.suffix.lower() == ".grd":
-                    write_geosoft_grid(path, grid)
-                    Path(f"{path}.xml").write_text(sidecar_text(grid.crs, crs.authid()), encoding="utf-8")
-                elif path.suffix.lower() == ".gxf":
-                    write_gxf(path, grid)
-                    if crs.isValid() and not describe(grid.crs):
-                        run.warn(f"GXF cannot state {crs_name(crs)}. Name that CRS to whoever gets the file.")
-                elif path.suffix.lower() == ".xyz":
-                    remark = f"{quantity.label}. {_crs_remark(crs)}"
-                    write_geosoft_xyz(path, remark, ["X", "Y", "value"], _nodes(run, grid))
-                else:
-                    raise InputError("The output's name must end in .grd, .gxf or .xyz.")
+                write_grid(path, grid, crs.authid(), _name_if_known(crs), run.warn, run.progress)
 
             write_file(run, self.OUTPUT, write)
         return run.results
 
 
-def _nodes(run: Run, grid: GridFile) -> Iterator[Row]:
-    x, y, dx, dy = grid.nodes
-    for row, values in enumerate(grid.values):
-        run.progress(row / len(grid.values))
-        for column, value in enumerate(values.tolist()):
-            yield "", (x + column * dx, y + row * dy, float(f"{value:.9g}"))
+def _grid_file(source: RasterSource, band: int) -> GridFile:
+    frame = source.frame
+    values = frame.reorder(source.whole(band))
+    if np.isnan(values).all():
+        raise InputError(f"Every cell of {source.name} is NoData.")
+    west, south, _, _ = frame.bounds
+    geotransform = (west, abs(frame.geotransform[1]), 0.0, south, 0.0, abs(frame.geotransform[5]))
+    quantity = source.quantity(band)
+    return GridFile(values, geotransform, wkt(frame.crs), quantity.unit, quantity.name)
 
 
 class ExportPoints(Algorithm):
@@ -121,32 +105,28 @@ class ExportPoints(Algorithm):
             source = run.source()
             line = run.field(self.LINE_FIELD, source)
             kind = run.field(self.TYPE_FIELD, source)
-            axes = ["X", "Y", "Z"][: 2 + QgsWkbTypes.hasZ(source.features.wkbType())]
+            axes = ["X", "Y", "Z"] if QgsWkbTypes.hasZ(source.features.wkbType()) else ["X", "Y"]
             # The positions take the plain names, so that a reader finds them and not older copies.
             renamed = free_names([name for name in source.field_names if name.upper() in axes], axes)
             names = [*axes, *(renamed.get(name, name) for name in source.field_names)]
             if not source.features.featureCount():
                 raise InputError(f"{source.name} has no features, or none that are selected or pass its filter.")
-
-            def rows() -> Iterator[Row]:
-                count = max(source.features.featureCount(), 1)
-                for number, feature in enumerate(source.features.getFeatures()):
-                    run.progress(min(number / count, 1))
-                    record = (
-                        _record(as_text(feature[line]), as_text(feature[kind]) if kind else "") if line else ""
-                    )
-                    values = [v if isinstance(v, float) else as_text(v) for v in feature.attributes()]
-                    for place in [(v.x(), v.y(), v.z()) for v in feature.geometry().vertices()] or [(None,) * 3]:
-                        yield record, (*place[: len(axes)], *values)
-
-            write_file(
-                run, self.OUTPUT, lambda path: write_geosoft_xyz(path, _crs_remark(source.crs), names, rows())
-            )
+            remark = crs_remark(_name_if_known(source.crs))
+            rows = _rows(source, line, kind, len(axes), run.progress)
+            write_file(run, self.OUTPUT, lambda path: write_geosoft_xyz(path, remark, names, rows))
         return run.results
 
 
-def _record(line: str, kind: str) -> str:
-    """A record's name must be a letter or two, or hold a digit."""
-    word = next((each for each in LINE_TYPES if kind and each.lower().startswith(kind.lower()[:3])), "Line")
-    name = re.sub(r"[\s,]+", "_", line)
-    return f"{word} {name if re.fullmatch('[A-Za-z]{1,2}|.*[0-9].*', name) else name + '0'}"
+def _rows(source: Source, line: str, kind: str, dimensions: int, progress: Progress) -> Iterator[RecordRow]:
+    """A row for each vertex, and one with a blank position for a feature that has none."""
+    count = max(source.features.featureCount(), 1)
+    for number, feature in enumerate(source.features.getFeatures()):
+        progress(min(number / count, 1))
+        record = ""
+        if line:
+            line_type = as_text(feature[kind]) if kind else ""
+            record = line_record(as_text(feature[line]), line_type)
+        values = [value if isinstance(value, float) else as_text(value) for value in feature.attributes()]
+        places = [(vertex.x(), vertex.y(), vertex.z()) for vertex in feature.geometry().vertices()]
+        for place in places or [(None, None, None)]:
+            yield record, (*place[:dimensions], *values)

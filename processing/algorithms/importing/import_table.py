@@ -4,21 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-import numpy as np
-
-from ...formats.tables.coordinates import (
-    could_be_degrees,
-    find_coordinate_columns,
-    names_degrees,
-    read_coordinate,
-    require_degrees,
-)
 from ...formats.tables.opening import read_table
+from ...formats.tables.positions import NamedCrs, find_placement, read_positions
 from ...formats.tables.table import Table, TableOptions
 from ...formats.text.times import DateOrder
-from ...geophysics.basics.errors import InputError
-from ...geophysics.basics.grid import Array
-from ...geophysics.basics.messages import some_of
 from ...layers.crs import Crs, crs_name, geographic_crs
 from ...layers.provenance import Quantity
 from ...layers.vector_writer import Points
@@ -27,7 +16,7 @@ from ..framework import groups
 from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import Look, write_layer
 from ..framework.run import Run
-from .options import CRS, X_COLUMN, Y_COLUMN, add_dummies, chosen_crs, dummies, stated_crs
+from .options import CRS, X_COLUMN, Y_COLUMN, add_dummies, dummies, given_crs, output_crs, stated_crs
 
 
 class ImportTable(Algorithm):
@@ -79,47 +68,27 @@ class ImportTable(Algorithm):
             table = read_table(path, options, run.warn, run.progress.part(0, 0.85))
             if table.remark:
                 run.log(table.remark)
-            points, crs = self._positions(run, table)
+            points, crs = _points(run, table)
             units = {name: Quantity(name, unit) for name, unit in table.units.items()}
             write_layer(run, self.OUTPUT, table.columns, points, crs, Look(Quantity("Stations"), fields=units))
             run.log(f"Imported {len(table):,} rows and {len(table.columns)} columns.")
         return run.results
 
-    def _positions(self, run: Run, table: Table) -> tuple[Points, Crs]:
-        given = [run.text(key) for key in (X_COLUMN, Y_COLUMN)]
-        crs, stated = self.parameterAsCrs(run.parameters, CRS, run.context), stated_crs(table.crs)
-        names = find_coordinate_columns(table, (crs if crs.isValid() else stated).isGeographic(), *given)
-        crs = chosen_crs(run, geographic_crs(stated) if stated.isValid() and names_degrees(*names) else stated)
-        for key, name, wanted in zip((X_COLUMN, Y_COLUMN), names, given):
-            if not wanted:
-                run.chose(key, name, "found by its name")
-        x, y = read_coordinate(table, names[0], "EW", run.warn), read_coordinate(table, names[1], "NS", run.warn)
-        _check_against_crs(run, x, y, names, crs)
-        unplaced = np.flatnonzero(np.isnan(x + y)) + 1
-        if unplaced.size:
-            run.warn(
-                f"{unplaced.size:,} of {len(x):,} rows have no readable position and are kept without "
-                f"geometry: row {some_of(unplaced.tolist())}."
-            )
-        return Points(x, y), crs
+
+def _points(run: Run, table: Table) -> tuple[Points, Crs]:
+    x_column = run.text(X_COLUMN)
+    y_column = run.text(Y_COLUMN)
+    stated = stated_crs(table.crs)
+    placement = find_placement(table, x_column, y_column, given_crs(run), stated, _datum_of, run.warn)
+    crs = output_crs(run, placement.crs)
+    if not x_column:
+        run.chose(X_COLUMN, placement.x_name, "found by its name")
+    if not y_column:
+        run.chose(Y_COLUMN, placement.y_name, "found by its name")
+    x, y = read_positions(table, placement, run.warn)
+    return Points(x, y), crs
 
 
-def _check_against_crs(run: Run, x: Array, y: Array, names: tuple[str, str], crs: Crs) -> None:
-    degrees = could_be_degrees(x, y)
-    if crs.isGeographic():
-        require_degrees(x, y, *names)
-    elif names_degrees(*names) and not crs.isValid():
-        raise InputError(
-            f"'{names[0]}' and '{names[1]}' are longitude and latitude, and no CRS is given. Give the CRS of "
-            "their datum, which is EPSG:4326 for positions from GPS."
-        )
-    elif names_degrees(*names) and degrees:
-        raise InputError(
-            f"'{names[0]}' and '{names[1]}' are in degrees, but {crs_name(crs)} is projected. Give the CRS "
-            "that the file is in, such as EPSG:4326; gridding projects the stations later."
-        )
-    elif not crs.isValid():
-        doubt = " They could also be degrees; if so, give their CRS." if degrees else ""
-        run.warn(f"No CRS is given, so the coordinates are taken as metres.{doubt}")
-    elif degrees:
-        run.warn(f"The coordinates are small enough to be degrees, but {crs_name(crs)} is projected.")
+def _datum_of(crs: NamedCrs) -> NamedCrs:
+    datum = geographic_crs(crs.system)
+    return NamedCrs(datum, crs_name(datum), is_geographic=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...formats.tables.positions import NamedCrs
 from ...layers.crs import Crs, crs_name
 from ..framework.algorithm import Algorithm
 from ..framework.number_lists import numbers_in
@@ -29,19 +30,25 @@ def dummies(run: Run) -> list[float] | None:
     return [] if text.lower() == "none" else numbers_in(text, "Values that mean blank")
 
 
-def stated_crs(text: str) -> Crs:
+def named_crs(crs: Crs) -> NamedCrs | None:
+    return NamedCrs(crs, crs_name(crs), crs.isGeographic()) if crs.isValid() else None
+
+
+def given_crs(run: Run) -> NamedCrs | None:
+    return named_crs(run.algorithm.parameterAsCrs(run.parameters, CRS, run.context))
+
+
+def stated_crs(text: str) -> NamedCrs | None:
     crs = Crs()
     if text:
         crs.createFromString(text)
-    return crs
+    return named_crs(crs)
 
 
-def chosen_crs(run: Run, stated: Crs) -> Crs:
-    """The CRS given, or else the file's."""
-    given = run.algorithm.parameterAsCrs(run.parameters, CRS, run.context)
-    if not given.isValid() and stated.isValid():
-        run.chose(CRS, crs_name(stated), "as the file states")
-        return stated
-    if stated.isValid() and stated != given:
-        run.warn(f"The file states {crs_name(stated)}, but its coordinates are taken as {crs_name(given)}.")
-    return given
+def output_crs(run: Run, chosen: NamedCrs | None) -> Crs:
+    """The CRS for the layer, which is logged if it came from the file."""
+    if chosen is None:
+        return Crs()
+    if given_crs(run) is None:
+        run.chose(CRS, chosen.name, "as the file states")
+    return chosen.system

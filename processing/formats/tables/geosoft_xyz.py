@@ -17,6 +17,8 @@ from ..text.numbers import looks_numeric
 from .delimited import BATCH_ROWS
 from .table import Table, TableOptions, TextColumns, type_columns
 
+RecordRow = tuple[str, Sequence[object]]  # the record, such as "Tie 10" or an empty string, and the values
+
 LINE_TYPES = ("Line", "Tie", "Base", "Trend", "Test", "Special", "Random")
 # Such as "Line 10", "Tie Line: 20", "L10" and "Line 10 5 2020/03/04", which adds the flight and the date.
 _RECORD = re.compile(
@@ -97,16 +99,29 @@ def _names(above: list[str], width: int) -> list[str]:
     return (with_coordinates or fitting or [[f"field_{number + 1}" for number in range(width)]])[-1]
 
 
-def write_geosoft_xyz(
-    path: Path, remark: str, names: Sequence[str], rows: Iterable[tuple[str, Sequence[object]]]
-) -> None:
-    """Each row comes with its record, such as "Tie 10", or an empty string."""
+def line_record(line: str, kind: str) -> str:
+    """The record that opens a line, such as "Tie 10". Its name must be a letter or two, or hold a digit."""
+    word = next((each for each in LINE_TYPES if kind and each.lower().startswith(kind.lower()[:3])), "Line")
+    name = re.sub(r"[\s,]+", "_", line)
+    if not re.fullmatch("[A-Za-z]{1,2}|.*[0-9].*", name):
+        name += "0"
+    return f"{word} {name}"
+
+
+def crs_remark(crs_name: str) -> str:
+    return f"CRS: {crs_name or 'not known'}."
+
+
+def write_geosoft_xyz(path: Path, remark: str, names: Sequence[str], rows: Iterable[RecordRow]) -> None:
+    """A record is written wherever it changes."""
+    titles = ["_".join(name.split()) for name in names]
     with path.open("w", encoding="utf-8") as file:
-        file.write(f"// {' '.join(remark.split())}\n/ {' '.join('_'.join(name.split()) for name in names)}\n")
+        file.write(f"// {' '.join(remark.split())}\n/ {' '.join(titles)}\n")
         current = ""
         for record, values in rows:
             if record != current:
-                file.write(f"{(current := record)}\n")
+                file.write(f"{record}\n")
+                current = record
             file.write(" ".join(map(_written, values)) + "\n")
 
 
