@@ -13,6 +13,7 @@ import numpy as np
 
 from ...geophysics.basics.errors import InputError
 from ..text.decoding import read_bytes, sidecar
+from ..text.numbers import HUGE
 from ..text.stated_crs import Statement, describe, from_wkt
 from .grid_file import DUMMY, GridFile, blanked, from_nodes, require_size
 
@@ -21,6 +22,8 @@ _HEADER = struct.Struct("<5i7d")
 _STATISTICS = 156  # where the count of valid cells, then the least, greatest, median and mean, begin
 _COMPRESSED = 1024  # added to the element size
 _BLOCK_PREFIX = 16
+# Two values of the sign flag, after 0 for unsigned and 1 for signed integers.
+_FLOAT = 2
 _COLOUR = 3
 # By element size and sign flag: the type and its dummy.
 _ELEMENTS = {
@@ -30,8 +33,8 @@ _ELEMENTS = {
     (2, 1): ("<i2", -32767),
     (4, 0): ("<u4", 4294967295),
     (4, 1): ("<i4", -2147483647),
-    (4, 2): ("<f4", DUMMY),
-    (8, 2): ("<f8", DUMMY),
+    (4, _FLOAT): ("<f4", DUMMY),
+    (8, _FLOAT): ("<f8", DUMMY),
 }
 _ORIGIN_KEYS = ("lat_origin", "lon_origin", "scale", "false_east", "false_north")
 
@@ -51,20 +54,23 @@ def parse_geosoft_grid(content: bytes, crs: str = "") -> GridFile:
     )
     if sign == _COLOUR:
         raise InputError("This Geosoft grid holds colours, not values. Ask for the data grid that it shows.")
-    if (size & ~_COMPRESSED, sign) not in _ELEMENTS or not (1e-30 < abs(factor) < 1e30 and abs(base) < 1e29):
+    element = (size & ~_COMPRESSED, sign)
+    possible_scaling = 1e-30 < abs(factor) < 1e30 and abs(base) < HUGE
+    if element not in _ELEMENTS or not possible_scaling:
         raise InputError("The Geosoft grid's header is damaged: its element type or its scaling is impossible.")
-    kind, dummy = _ELEMENTS[size & ~_COMPRESSED, sign]
+    kind, dummy = _ELEMENTS[element]
     require_size(vectors, elements)
     length = vectors * elements * np.dtype(kind).itemsize
     data = _inflate(content, length) if size & _COMPRESSED else memoryview(content)[HEADER_BYTES:]
     if len(data) < length:
         raise InputError(f"The Geosoft grid is cut short: {len(data):,} of {length:,} bytes of values are there.")
     stored = np.frombuffer(data, kind, vectors * elements).reshape(vectors, elements)
-    values = blanked(stored) if sign == 2 else np.where(stored == dummy, np.nan, stored)
+    values = blanked(stored) if sign == _FLOAT else np.where(stored == dummy, np.nan, stored)
     if (base, factor) != (0, 1):
         values = blanked(values.astype(float) / factor + base)
-    if order == -1:
-        values, along, across = values.T, across, along
+    if order == -1:  # the vectors are columns
+        values = values.T
+        along, across = across, along
     return GridFile(values, from_nodes(x, y, along, across, rotation), crs)
 
 
@@ -92,6 +98,7 @@ def _inflate(content: bytes, length: int) -> bytearray:
 
 
 def sidecar_crs(path: Path) -> str:
+    """The CRS in the ``.grd.xml`` beside a grid; empty if there is none."""
     file = sidecar(path, path.suffix + ".xml")
     text = read_bytes(file).decode("utf-8", "replace") if file else ""
     element = re.search(r"(?s)<(?:\w+:)?projection\s(.{0,5000}?)(?:</(?:\w+:)?projection>|$)", text)
@@ -124,7 +131,7 @@ def write_geosoft_grid(path: Path, grid: GridFile) -> None:
     rows, columns = grid.values.shape
     known = grid.values[np.isfinite(grid.values)].astype(float)
     header = bytearray(HEADER_BYTES)
-    _HEADER.pack_into(header, 0, 4, 2, columns, rows, 1, dx, dy, x, y, 0, 0, 1)
+    _HEADER.pack_into(header, 0, 4, _FLOAT, columns, rows, 1, dx, dy, x, y, 0, 0, 1)
     statistics = known.size, known.min(), known.max(), np.median(known), known.mean(), known.var()
     struct.pack_into("<i4fd", header, _STATISTICS, *statistics)
     with path.open("wb") as file:

@@ -28,6 +28,7 @@ _SENSES = {
     3: (False, -1, -1), -3: (True, -1, -1), -4: (False, 1, -1), 4: (True, 1, -1),
 }  # fmt: skip
 _USGS_CONE = ("FIRST_STANDARD_PARALLEL", "SECOND_STANDARD_PARALLEL", "RFLATITUDE", "RFLONGITUDE")
+_USGS_UNITS = {"meters": 1.0, "kilometers": 1000.0}
 _USGS_METHODS = {"lambert conformal conic": "Lambert Conic Conformal (2SP)", "albers": "*Albers Conic"}
 
 
@@ -40,31 +41,37 @@ def parse_gxf(text: str, warn: Warn) -> GridFile:
     if start is None:
         raise InputError("The GXF file has no #GRID line: it is cut short.")
     labels = _labels(text[: start.start()])
-    points, rows, sense = (_number(labels, label, 1) for label in ("POINTS", "ROWS", "SENSE"))
+    points = _number(labels, "POINTS", 1)
+    rows = _number(labels, "ROWS", 1)
+    sense = _number(labels, "SENSE", 1)
     require_size(rows, points)
     if sense not in _SENSES:
         raise InputError(f"The GXF file's #SENSE is {sense:g}; it must be one of ±1 to ±4.")
-    count, digits, body = (
-        int(points) * int(rows),
-        int(_number(labels, "GTYPE", 0)),
-        text[start.end() :].partition("\n#")[0],
-    )
+    count = int(points) * int(rows)
+    digits = int(_number(labels, "GTYPE", 0))
+    body = text[start.end() :].partition("\n#")[0]
     values = _base_ninety(body, digits, count) if digits > 0 else _plain(body, labels)
     if len(values) != count:
         raise InputError(f"The GXF file has {len(values):,} values, not {count:,}: it is damaged or cut short.")
-    values = blanked(values * _number(labels, "TRANSFORM", 1) + _number(labels, "TRANSFORM", 0, 1))
-    values = values.reshape(int(rows), int(points))
-    dx, dy = _number(labels, "PTSEPARATION", 1), _number(labels, "RWSEPARATION", 1)
+    scale = _number(labels, "TRANSFORM", 1)
+    offset = _number(labels, "TRANSFORM", 0, place=1)
+    values = blanked(values * scale + offset).reshape(int(rows), int(points))
+    dx = _number(labels, "PTSEPARATION", 1)
+    dy = _number(labels, "RWSEPARATION", 1)
     by_columns, north, east = _SENSES[int(sense)]
     if by_columns:
-        values, dx, dy = values.T, dy, dx
+        values = values.T
+        dx, dy = dy, dx
     if abs(sense) != 1:
         warn(
             "The GXF origin is taken as the bottom left node, as the standard says. Some programs write the "
             "first node there instead, so check the position."
         )
-    x, y, rotation = (_number(labels, label, 0) for label in ("XORIGIN", "YORIGIN", "ROTATION"))
-    unit = "".join(labels.get("TRANSFORM", [[]])[0][2:3])
+    x = _number(labels, "XORIGIN", 0)
+    y = _number(labels, "YORIGIN", 0)
+    rotation = _number(labels, "ROTATION", 0)
+    transform = labels.get("TRANSFORM", [[]])[0]
+    unit = transform[2] if len(transform) > 2 else ""
     return GridFile(values[::north, ::east], from_nodes(x, y, dx, dy, rotation), _crs(labels), unit)
 
 
@@ -107,48 +114,69 @@ def _base_ninety(body: str, digits: int, count: int) -> Array:
     if digits > 8 or len(text) % digits or re.search(r"[^!\"%-~]", text):
         raise InputError("The GXF file's compressed values are damaged or cut short.")
     codes = np.frombuffer(text.encode(), np.uint8).reshape(-1, digits)
-    values = np.where(codes[:, 0] == ord("!"), np.nan, (codes - 37.0) @ 90.0 ** np.arange(digits)[::-1])
-    marks, repeats = np.flatnonzero(codes[:-2, 0] == ord('"')), np.ones(len(values))
+    place_values = 90.0 ** np.arange(digits)[::-1]
+    values = (codes - float(ord("%"))) @ place_values
+    values[codes[:, 0] == ord("!")] = np.nan
+    marks = np.flatnonzero(codes[:-2, 0] == ord('"'))
+    repeats = np.ones(len(values))
     repeats[marks + 2] = values[marks + 1]
-    repeats[marks], repeats[marks + 1] = 0, 0
+    repeats[marks] = 0
+    repeats[marks + 1] = 0
     if not (repeats >= 0).all() or repeats.sum() != count:
         raise InputError(f"The GXF file does not hold {count:,} values: it is damaged or cut short.")
     return np.repeat(values, repeats.astype(int))
 
 
 def _crs(labels: Labels) -> str:
+    """Empty if the labels are missing or make no sense."""
     try:
-        if "MAP_PROJECTION" in labels:
-            name, datum, *rest = labels["MAP_PROJECTION"]
-            method = rest[0] if rest else ["Geographic"]
-            if len(datum) > 3 and float(datum[3]):  # a prime meridian other than Greenwich's
-                return Statement(name[0]).crs()
-            parameters = [float(cell) for cell in method[1:]]
-            unit = _number(labels, "UNIT_LENGTH", 1, 1)
-            datum_name = name[0].split(" / ")[0]
-            return Statement(
-                name[0], datum_name, float(datum[1]), float(datum[2]), method[0], parameters, unit
-            ).crs()
-        kind = " ".join(labels["PRJTYPE"][0]).lower()
-        major, minor, *cone = (float(labels[key][0][0]) for key in ("A_AXIS_RADIUS", "B_AXIS_RADIUS", *_USGS_CONE))
-        known = next(method for start, method in _USGS_METHODS.items() if kind.startswith(start))
-        unit = {"meters": 1.0, "kilometers": 1000.0}[labels["PRJUNIT"][0][0].lower()]
-        cone += [_number(labels, "FLSEASTING", 0) * unit, _number(labels, "FLSNORTHING", 0) * unit]
-        return Statement("", "", major, math.sqrt(1 - (minor / major) ** 2), known, cone, unit).crs()
+        stated = _standard_statement(labels) if "MAP_PROJECTION" in labels else _usgs_statement(labels)
+        return stated.crs()
     except (LookupError, ValueError, ArithmeticError, StopIteration):
         return ""
+
+
+def _standard_statement(labels: Labels) -> Statement:
+    (name, *_), figure, *rest = labels["MAP_PROJECTION"]
+    if len(figure) > 3 and float(figure[3]):  # a prime meridian other than Greenwich's
+        return Statement(name)
+    method, *cells = rest[0] if rest else ["Geographic"]
+    parameters = [float(cell) for cell in cells]
+    unit = _number(labels, "UNIT_LENGTH", 1, place=1)
+    datum = name.split(" / ")[0]
+    return Statement(name, datum, float(figure[1]), float(figure[2]), method, parameters, unit)
+
+
+def _usgs_statement(labels: Labels) -> Statement:
+    kind = " ".join(labels["PRJTYPE"][0]).lower()
+    major = float(labels["A_AXIS_RADIUS"][0][0])
+    minor = float(labels["B_AXIS_RADIUS"][0][0])
+    cone = [float(labels[key][0][0]) for key in _USGS_CONE]
+    method = next(method for start, method in _USGS_METHODS.items() if kind.startswith(start))
+    unit = _USGS_UNITS[labels["PRJUNIT"][0][0].lower()]
+    false_origin = [_number(labels, key, 0) * unit for key in ("FLSEASTING", "FLSNORTHING")]
+    eccentricity = math.sqrt(1 - (minor / major) ** 2)
+    return Statement("", "", major, eccentricity, method, cone + false_origin, unit)
 
 
 def write_gxf(path: Path, grid: GridFile) -> None:
     """From a grid whose rows run north and whose CRS is WKT."""
     x, y, dx, dy = grid.nodes
     rows, columns = grid.values.shape
-    labels: dict[str, list[list[object]]] = {"TITLE": [[" ".join(grid.quantity.split())[:70]]]}
-    numbers = {"POINTS": columns, "ROWS": rows, "PTSEPARATION": dx, "RWSEPARATION": dy, "XORIGIN": x, "YORIGIN": y}
-    labels |= {
-        label: [[value]] for label, value in (numbers | {"ROTATION": 0, "SENSE": 1, "DUMMY": DUMMY}).items()
+    title = " ".join(grid.quantity.split())[:70]
+    labels: dict[str, list[list[object]]] = {
+        "TITLE": [[title]],
+        "POINTS": [[columns]],
+        "ROWS": [[rows]],
+        "PTSEPARATION": [[dx]],
+        "RWSEPARATION": [[dy]],
+        "XORIGIN": [[x]],
+        "YORIGIN": [[y]],
+        "ROTATION": [[0]],
+        "SENSE": [[1]],
+        "DUMMY": [[DUMMY]],
+        "TRANSFORM": [[1, 0, grid.unit] if grid.unit else [1, 0]],
     }
-    labels["TRANSFORM"] = [[1, 0, grid.unit] if grid.unit else [1, 0]]
     if stated := describe(grid.crs):
         labels["UNIT_LENGTH"] = [[stated.unit_name, stated.metres_per_unit]]
         datum: list[object] = [stated.datum, stated.radius, round(stated.eccentricity, 13), 0]

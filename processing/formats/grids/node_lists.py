@@ -13,7 +13,7 @@ from ...geophysics.basics.messages import Warn, some_of
 from ..tables.coordinates import find_coordinate_columns, named_column, read_coordinate
 from ..tables.table import Table, as_floats
 from ..text.column_names import coordinate_kind
-from .grid_file import GridFile, blanked, from_nodes, require_size
+from .grid_file import LARGEST_COORDINATE, SMALLEST_CELL, GridFile, blanked, from_nodes, require_size
 
 LEAST_FILLED = 0.02  # sparser than this, points are stations that happen to have round coordinates
 OFF_NODE = 0.05  # of a cell, for coordinates that were rounded
@@ -24,13 +24,15 @@ _ICGEM_UNITS = {"meter": "m", "mgal": "mGal", "eotvos": "E"}
 def on_lattice(x: Array, y: Array, values: Array) -> GridFile:
     """Nodes in any order; those left out are blank."""
     placed = np.isfinite(x + y)
-    (column, west, dx), (row, south, dy) = _axis(x[placed]), _axis(y[placed])
+    column, west, dx = _axis(x[placed])
+    row, south, dy = _axis(y[placed])
     shape = int(row.max()) + 1, int(column.max()) + 1
     if len(row) < LEAST_FILLED * shape[0] * shape[1]:
         raise InputError(_NOT_LATTICE)
     require_size(*shape)
     grid = np.full(shape, np.nan)
-    grid[row, column] = values = blanked(values[placed])
+    values = blanked(values[placed])
+    grid[row, column] = values
     differs = np.isfinite(values) & (grid[row, column] != values)
     if differs.any():
         first = int(np.argmax(differs))
@@ -44,13 +46,15 @@ def on_lattice(x: Array, y: Array, values: Array) -> GridFile:
 def _axis(positions: Array) -> tuple[Array, float, float]:
     """Each position's index, the first node and the step."""
     distinct, inverse = np.unique(positions, return_inverse=True)
-    if len(distinct) < 2 or np.abs(distinct).max() > 1e12:
+    if len(distinct) < 2 or np.abs(distinct).max() > LARGEST_COORDINATE:
         raise InputError(_NOT_LATTICE)
     gaps = np.diff(distinct)
     ranked = np.sort(gaps)
-    # The second guess passes over the many tiny gaps between nodes that were written with some jitter.
-    for guess in (ranked[(len(ranked) - 1) // 2], ranked[np.searchsorted(ranked.cumsum(), ranked.sum() / 2)]):
-        index = np.r_[0, np.rint(gaps / max(guess, 1e-9)).cumsum()]
+    median = ranked[(len(ranked) - 1) // 2]
+    # This passes over the many tiny gaps between nodes that were written with some jitter.
+    median_by_length = ranked[np.searchsorted(ranked.cumsum(), ranked.sum() / 2)]
+    for guess in (median, median_by_length):
+        index = np.r_[0, np.rint(gaps / max(guess, SMALLEST_CELL)).cumsum()]
         if 0 < index[-1] < len(positions):
             step = (distinct[-1] - distinct[0]) / index[-1]
             if np.abs(distinct - distinct[0] - step * index).max() <= OFF_NODE * step:
@@ -98,18 +102,22 @@ def is_icgem(start: str) -> bool:
 
 def parse_icgem(text: str) -> GridFile:
     head, _, body = text.partition("end_of_head")
-    header = {cells[0]: cells[1] for line in head.split("\n") if len(cells := line.split()) > 1}
+    settings = [line.split() for line in head.split("\n")]
+    header = {cells[0]: cells[1] for cells in settings if len(cells) > 1}
     if "number_of_gridpoints" not in header:
         raise InputError("This ICGEM file is not a grid. Have the ICGEM service compute one from the model.")
     try:
-        count, gap = int(header["number_of_gridpoints"]), float(header.get("gapvalue", "nan"))
+        count = int(header["number_of_gridpoints"])
+        gap = float(header.get("gapvalue", "nan"))
         lines = body.split("\n")[1:]
         nodes = np.loadtxt(lines, ndmin=2) if any(map(str.strip, lines)) else np.empty((0, 0))
     except ValueError as error:
         raise InputError(f"The ICGEM grid is damaged or cut short: {str(error)[:100]}") from None
     if len(nodes) != count or nodes.shape[1] < 3:
         raise InputError(f"The ICGEM grid has {len(nodes):,} of {count:,} nodes: it is damaged or cut short.")
-    x, y = nodes.T[1::-1] if header.get("grid_format", "").startswith("lat") else nodes.T[:2]
+    x, y = nodes.T[:2]
+    if header.get("grid_format", "").startswith("lat"):
+        x, y = y, x
     if x.min() >= 180:
         x = x - 360
     unit = header.get("unit", "")

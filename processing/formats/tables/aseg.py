@@ -14,8 +14,11 @@ from ...geophysics.basics.progress import Progress
 from ..text.decoding import read_data_lines, read_lines, sidecar
 from ..text.numbers import parse_number
 from ..text.stated_crs import METHODS, Statement
+from .column_types import type_columns
 from .delimited import BATCH_ROWS
-from .table import MAX_COLUMNS, Table, TableOptions, TextColumns, type_columns, unique_names
+from .table import MAX_COLUMNS, Table, TableOptions, TextColumns, unique_names
+
+EMPTY_FILE_BYTES = 9  # a .met of no more is passed over
 
 _DEFINITION = re.compile(r"DEFN\b.*?RT\s*=\s*(\w*)\s*;(.*)", re.IGNORECASE)
 _FIELD = re.compile(r"\s*([^:]+?)\s*:\s*(\d{0,6})([AIFEDLX])(\d{0,4})(?:\.\d*)?\s*(?:[:,](.*))?", re.IGNORECASE)
@@ -36,7 +39,8 @@ def aseg_files(path: Path) -> tuple[Path, Path] | None:
     """The data and the definitions, if ``path`` is a member of such a set."""
     if path.suffix.lower() not in (".dat", ".dfn", ".des", ".met"):
         return None
-    data, definitions = sidecar(path, ".dat"), sidecar(path, ".dfn")
+    data = sidecar(path, ".dat")
+    definitions = sidecar(path, ".dfn")
     if definitions and not data:
         raise InputError(f"{definitions.name} only defines fields. Put its data, {path.stem}.dat, beside it.")
     return (data, definitions) if data and definitions else None
@@ -44,13 +48,13 @@ def aseg_files(path: Path) -> tuple[Path, Path] | None:
 
 def read_aseg(data: Path, definitions: Path, options: TableOptions, warn: Warn, progress: Progress) -> Table:
     defining = read_lines(definitions, warn, options.encoding)
-    table = parse_records(
-        read_data_lines(data, warn, options.encoding), parse_fields(defining), options, warn, progress
-    )
+    records = read_data_lines(data, warn, options.encoding)
+    table = parse_records(records, parse_fields(defining), options, warn, progress)
     metadata = sidecar(data, ".met")
-    table.crs = _crs(
-        [*(read_lines(metadata, warn) if metadata and metadata.stat().st_size > 9 else []), *defining]
-    )
+    describing = []
+    if metadata and metadata.stat().st_size > EMPTY_FILE_BYTES:
+        describing = read_lines(metadata, warn)
+    table.crs = _crs(describing + defining)
     return table
 
 
@@ -61,58 +65,78 @@ def parse_fields(lines: list[str]) -> list[Field]:
         if not definition or definition[1].upper() in _OTHER_RECORDS:
             continue
         for part in definition[2].split(";"):
-            field = _FIELD.fullmatch(part)
-            if field is None:
-                if re.match(r"\s*[^\s:=]+\s*:", part):
-                    raise InputError(f"Line {number} of the .dfn file has no format such as F10.2: '{part[:60]}'.")
-                continue
-            name, repeats, kind, width, rest = field.groups("")
-            notes = dict(re.findall(r"(UNIT|NULL)S?\s*=\s*([^,:]*)", rest, re.IGNORECASE))
-            notes = {key.upper(): value.strip() for key, value in notes.items()}
-            if len(fields) + (count := int(repeats or 1)) > MAX_COLUMNS:
-                raise InputError(f"The .dfn file defines more than {MAX_COLUMNS:,} fields.")
-            names = [f"{name}_{place + 1}" for place in range(count)] if count > 1 else [name]
-            described = int(width or 1), kind in "AaLl", notes.get("UNIT", ""), parse_number(notes.get("NULL", ""))
-            fields += [Field(each, *described) for each in names]
+            match = _FIELD.fullmatch(part)
+            if match:
+                fields += _defined_fields(match, MAX_COLUMNS - len(fields))
+            elif re.match(r"\s*[^\s:=]+\s*:", part):
+                raise InputError(f"Line {number} of the .dfn file has no format such as F10.2: '{part[:60]}'.")
     if not fields:
         raise InputError("The .dfn file defines no data fields.")
     return fields
 
 
+def _defined_fields(definition: re.Match[str], room: int) -> list[Field]:
+    """One field, or several for an array such as 12F8.2."""
+    name, repeats, kind, width, rest = definition.groups("")
+    count = int(repeats or 1)
+    if count > room:
+        raise InputError(f"The .dfn file defines more than {MAX_COLUMNS:,} fields.")
+    listed = re.findall(r"(UNIT|NULL)S?\s*=\s*([^,:]*)", rest, re.IGNORECASE)
+    notes = {key.upper(): value.strip() for key, value in listed}
+    null = parse_number(notes.get("NULL", ""))
+    names = [f"{name}_{place + 1}" for place in range(count)] if count > 1 else [name]
+    return [Field(each, int(width or 1), kind in "AaLl", notes.get("UNIT", ""), null) for each in names]
+
+
+class _Layout:
+    """Splits records, which may keep the widths of their fields or part them with separators."""
+
+    def __init__(self, fields: list[Field]) -> None:
+        self._fields = fields
+        self._ends = list(accumulate(field.width for field in fields))
+        self._spans = [slice(end - field.width, end) for end, field in zip(self._ends, fields)]
+        self._numeric = [place for place, field in enumerate(fields) if not field.is_text]
+
+    def split(self, line: str, is_last: bool) -> list[str] | None:
+        """None if the line fits neither way."""
+        if line.startswith("DATA") and self._fields[0].name.upper() != "RT":
+            line = line[4:]
+        length = len(line.rstrip())
+        if "\t" not in line and length == self._ends[-1]:
+            cells = self._by_widths(line)
+            if cells:
+                return cells
+        for cells in (line.split("\t"), line.split(","), line.split()):
+            if len(cells) == len(self._fields):
+                return cells
+        last_field = self._spans[-1]
+        ends_in_text = self._fields[-1].is_text and last_field.start < length < last_field.stop
+        cut_short = is_last and len(line) <= last_field.start
+        if (length in self._ends or ends_in_text) and not cut_short:
+            return self._by_widths(line)
+        return None
+
+    def _by_widths(self, line: str) -> list[str] | None:
+        cells = [line[span].strip() for span in self._spans]
+        numbers = "\0".join([cells[place] for place in self._numeric])
+        return cells if _NUMBERS.fullmatch(numbers) else None
+
+
 def parse_records(
     lines: list[str], fields: list[Field], options: TableOptions, warn: Warn, progress: Progress
 ) -> Table:
-    ends = list(accumulate(field.width for field in fields))
-    spans = [slice(end - field.width, end) for end, field in zip(ends, fields)]
-    numeric = [place for place, field in enumerate(fields) if not field.is_text]
     records = [
         (n, line) for n, line in enumerate(lines, 1) if line.strip() and not line.startswith(_OTHER_RECORDS)
     ]
     lines.clear()
-
-    def by_widths(line: str) -> list[str] | None:
-        cells = [line[span].strip() for span in spans]
-        return cells if _NUMBERS.fullmatch("\0".join([cells[place] for place in numeric])) else None
-
-    def split(line: str, last: bool) -> list[str] | None:
-        if line.startswith("DATA") and fields[0].name.upper() != "RT":
-            line = line[4:]
-        length = len(line.rstrip())
-        if "\t" not in line and length == ends[-1] and (cells := by_widths(line)):
-            return cells
-        for cells in (line.split("\t"), line.split(","), line.split()):
-            if len(cells) == len(fields):
-                return cells
-        blank_end = length in ends or (fields[-1].is_text and spans[-1].start < length < ends[-1])
-        return by_widths(line) if blank_end and not (last and len(line) <= spans[-1].start) else None
-
+    layout = _Layout(fields)
     text = TextColumns(len(fields))
     for part in chunks(len(records), BATCH_ROWS):
         progress(0.6 * part.start / len(records))
         batch = []
         for number, line in records[part]:
             last = number == records[-1][0]
-            if cells := split(line, last):
+            if cells := layout.split(line, last):
                 batch.append(cells)
             elif last and len(records) > 1:
                 warn(f"Line {number}, the last, is cut short and was left out.")
@@ -140,6 +164,5 @@ def _crs(lines: list[str]) -> str:
     method = next((each for each in (*METHODS, "Geographic") if figure[3].startswith(each)), "")
     parameters = [parse_number(cell) or 0.0 for cell in figure[3][len(method) :].split()]
     count = len(METHODS[method][1]) if method in METHODS else 0
-    return Statement(
-        name, name.split(" / ")[0], float(figure[1]), float(figure[2]), method, parameters[:count]
-    ).crs()
+    datum = name.split(" / ")[0]
+    return Statement(name, datum, float(figure[1]), float(figure[2]), method, parameters[:count]).crs()

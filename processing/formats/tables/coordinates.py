@@ -9,7 +9,10 @@ from ...geophysics.basics.grid import Array
 from ...geophysics.basics.messages import Warn, some_of
 from ..text.column_names import EASTING, LATITUDE, LONGITUDE, NORTHING, coordinate_kind, coordinate_rank, words
 from ..text.numbers import find_dummies, parse_angle, parse_number
-from .table import Table
+from .table import Table, as_floats
+
+_PARTS_OF_A_DEGREE = (({"min", "mins", "minutes"}, 60), ({"sec", "secs", "seconds"}, 3600))
+_NEGATIVE_SIDE = {"EW": "west", "NS": "south"}
 
 
 def find_coordinate_columns(table: Table, geographic: bool | None, x: str = "", y: str = "") -> tuple[str, str]:
@@ -18,18 +21,18 @@ def find_coordinate_columns(table: Table, geographic: bool | None, x: str = "", 
     ``geographic`` says whether the CRS is in degrees, if that is known, to choose between two pairs.
     """
     names = list(table.columns)
-    given = [named_column(names, wanted) if wanted else None for wanted in (x, y)]
-    ranked = sorted((rank[1], place, rank[0]) for place, n in enumerate(names) if (rank := coordinate_rank(n)))
+    given_x = named_column(names, x) if x else None
+    given_y = named_column(names, y) if y else None
     pairs = [(LONGITUDE, LATITUDE), (EASTING, NORTHING)]
-    for kinds in pairs if geographic else pairs[::-1]:
-        found = [
-            name or next((names[place] for _, place, each in ranked if each == kind), None)
-            for name, kind in zip(given, kinds)
-        ]
-        if found[0] and found[1]:
-            if found[0] == found[1]:
-                raise InputError(f"'{found[0]}' cannot be both the X and the Y column.")
-            return found[0], found[1]
+    if not geographic:
+        pairs.reverse()
+    for x_kind, y_kind in pairs:
+        x_name = given_x or _plainest(names, x_kind)
+        y_name = given_y or _plainest(names, y_kind)
+        if x_name and y_name:
+            if x_name == y_name:
+                raise InputError(f"'{x_name}' cannot be both the X and the Y column.")
+            return x_name, y_name
     reason = "The table has no header" if names[0] == "field_1" else "No pair of columns is named as coordinates"
     raise InputError(
         f"{reason}. Give the X (longitude or easting) and Y (latitude or northing) columns, by name or by "
@@ -37,7 +40,18 @@ def find_coordinate_columns(table: Table, geographic: bool | None, x: str = "", 
     )
 
 
+def _plainest(names: list[str], kind: str) -> str | None:
+    """Of the names for this coordinate, the first of the best rank."""
+    ranks = {}
+    for name in names:
+        found = coordinate_rank(name)
+        if found and found[0] == kind:
+            ranks[name] = found[1]
+    return min(ranks, key=lambda name: ranks[name], default=None)
+
+
 def named_column(names: list[str], wanted: str) -> str:
+    """The column of this name in any letter case, or else of this number from 1."""
     wanted = wanted.strip()
     for name in names:
         if name.lower() == wanted.lower():
@@ -56,16 +70,16 @@ def read_coordinate(table: Table, name: str, letters: str, warn: Warn) -> Array:
         if np.isfinite(values).sum() == sum(cell is not None for cell in column):
             table.columns[name] = values
     else:
-        values = np.ma.filled(column.astype(float), np.nan)
+        values = as_floats(column)
     if np.isnan(values).all():
         example = next((f", but text such as '{cell}'" for cell in column if isinstance(cell, str)), "")
         raise InputError(f"Column '{name}' holds no coordinates{example}. Choose the X and Y columns.")
     label = words(f"{name} {table.units.get(name, '')}")
     if coordinate_kind(name) in (LONGITUDE, LATITUDE):
         values = _with_following_columns(table, name, values, letters)
-        negative = {"EW": {"w", "west"}, "NS": {"s", "south"}}[letters]
-        if negative.intersection(label) and np.nanmin(values) >= 0:
-            warn(f"'{name}' counts toward the {max(negative)}, so its values were made negative.")
+        side = _NEGATIVE_SIDE[letters]
+        if (side in label or side[0] in label) and np.nanmin(values) >= 0:
+            warn(f"'{name}' counts toward the {side}, so its values were made negative.")
             values = -values
     elif "km" in label:
         warn(f"'{name}' is in kilometres and was converted to metres.")
@@ -90,18 +104,24 @@ def _position(cell: str | None, mark: str, name: str, letters: str) -> float | N
 def _with_following_columns(table: Table, name: str, degrees: Array, letters: str) -> Array:
     """Add minutes, seconds and a hemisphere that stand in the next columns."""
     names = list(table.columns)
-    size, negative = np.abs(degrees), np.signbit(degrees)
-    parts = [({"min", "mins", "minutes"}, 60), ({"sec", "secs", "seconds"}, 3600)]
-    whole = not (np.nan_to_num(degrees) % 1).any()
-    for following in names[names.index(name) + 1 :][:3]:
-        column = table.columns[following]
-        if whole and parts and column.dtype != object and parts[0][0].intersection(words(following)):
-            part = np.ma.filled(column.astype(float), np.nan)
-            size, negative = size + np.abs(part) / parts.pop(0)[1], negative | (part < 0)
-            continue
-        if column.dtype == object and all((cell or letters[0]).upper() in tuple(letters) for cell in column):
-            negative = negative | np.array([(cell or "").upper() == letters[1] for cell in column])
-        break
+    size = np.abs(degrees)
+    negative = np.signbit(degrees)
+    following = names[names.index(name) + 1 :]
+    is_whole = not (np.nan_to_num(degrees) % 1).any()
+    for spellings, per_degree in _PARTS_OF_A_DEGREE:
+        if not is_whole or not following:
+            break
+        column = table.columns[following[0]]
+        if column.dtype == object or not spellings.intersection(words(following[0])):
+            break
+        part = as_floats(column)
+        size = size + np.abs(part) / per_degree
+        negative |= part < 0
+        del following[0]
+    if following and table.columns[following[0]].dtype == object:
+        sides = [(cell or letters[0]).upper() for cell in table.columns[following[0]]]
+        if set(sides) <= set(letters):
+            negative |= np.array(sides) == letters[1]
     return np.where(negative, -size, size)
 
 

@@ -23,10 +23,12 @@ from ..text.header import (
     numeric_rows,
 )
 from ..text.numbers import looks_numeric
-from .table import Table, TableOptions, TextColumns, type_columns
+from .column_types import type_columns
+from .table import Table, TableOptions, TextColumns
 
 BATCH_ROWS = 2000  # few enough that the garbage collector never has many lists to visit
 SPACES = " "
+DELIMITER_ROWS = 60  # the last of the sample, which settle the delimiter
 _SUMMARIES = ("total", "totals", "total:", "grand total", "sum", "average", "mean")
 
 
@@ -56,20 +58,23 @@ def collect_rows(
     """Find the header among numbered rows, and gather the data below it."""
     batch = list(islice(rows, SAMPLE_ROWS))
     header = find_header([row for _, row in batch])
-    width, names = len(header.names), [name.lower() for name in header.names]
+    width = len(header.names)
+    names = [name.lower() for name in header.names]
     for line, row in batch[: header.first_row]:
         cells = " ".join(row).split()
         if cells and not COMMENT.match(cells[0]) and 2 * sum(map(looks_numeric, cells)) > len(cells) > 1:
             warn(f"Line {line} holds numbers but was taken as part of the title, and left out.")
-    text, batch = TextColumns(width), batch[header.first_row :]
+    text = TextColumns(width)
+    batch = batch[header.first_row :]
     not_data = {names[0], *_SUMMARIES}
+    second = min(1, width - 1)
     short: list[int] = []
     notes: list[int] = []
     while batch:
         kept = []
         for line, row in batch:
-            start = row[0][:1]
-            if len(row) == width and start.isalnum() and row[1 % width] and row[0].lower() not in not_data:
+            # Nearly every row passes this quick test, and is spared the others.
+            if len(row) == width and row[0][:1].isalnum() and row[second] and row[0].lower() not in not_data:
                 kept.append(row)
             elif not filled(row) or is_rule(row) or _is_comment(row, width) or _repeats(row, names):
                 continue
@@ -81,8 +86,9 @@ def collect_rows(
                     "hold the separator, as a decimal comma does; put such values in quotes."
                 )
             else:
-                short += [line] * (len(row) < width)
-                kept.append([*row[:width], *[""] * (width - len(row))])
+                if len(row) < width:
+                    short.append(line)
+                kept.append(row[:width] + [""] * (width - len(row)))
         text.extend(kept)
         if reached:
             reached(batch[-1][0])
@@ -118,9 +124,8 @@ def _separated_rows(lines: Iterable[str], delimiter: str) -> Iterator[NumberedRo
     line = 0
     try:
         for row in reader:
-            if reader.line_num > line + 1 and any(
-                cell.count(delimiter) > 2 * cell.count("\n") > 0 for cell in row
-            ):
+            spans_lines = reader.line_num > line + 1
+            if spans_lines and any(_holds_rows(cell, delimiter) for cell in row):
                 raise InputError(f"Line {line + 1} opens a quote that runs on into the following rows. Close it.")
             line = reader.line_num
             if row:
@@ -129,9 +134,14 @@ def _separated_rows(lines: Iterable[str], delimiter: str) -> Iterator[NumberedRo
         raise InputError(f"Line {line + 1} cannot be split into values: {error}.") from error
 
 
+def _holds_rows(cell: str, delimiter: str) -> bool:
+    breaks = cell.count("\n")
+    return breaks > 0 and cell.count(delimiter) > 2 * breaks
+
+
 def _find_delimiter(lines: list[str]) -> str:
     sample = list(islice((line[:50_000] for line in lines if line.strip()), SAMPLE_ROWS))
-    sample = sample[-60:] if len(sample) == SAMPLE_ROWS else sample[len(sample) // 3 :][-60:]
+    sample = sample[len(sample) // 3 :][-DELIMITER_ROWS:]  # clear of any title
     scores = {}
     for delimiter in "\t;,|":
         split = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in sample]

@@ -14,12 +14,14 @@ from ..text.column_names import names_position
 from ..text.decoding import split_quoted
 from ..text.header import is_rule, usual_width
 from ..text.numbers import looks_numeric
+from .column_types import type_columns
 from .delimited import BATCH_ROWS
-from .table import Table, TableOptions, TextColumns, type_columns
+from .table import Table, TableOptions, TextColumns
 
 RecordRow = tuple[str, Sequence[object]]  # the record, such as "Tie 10" or an empty string, and the values
 
 LINE_TYPES = ("Line", "Tie", "Base", "Trend", "Test", "Special", "Random")
+_SHORT_TYPES = {"L": "Line", "T": "Tie"}
 # Such as "Line 10", "Tie Line: 20", "L10" and "Line 10 5 2020/03/04", which adds the flight and the date.
 _RECORD = re.compile(
     rf"\s*(?:({'|'.join(LINE_TYPES)})(?: ?line)?(?:[\s:,]+|(?=\d))|([LT])(?=\d))([^\s,]*\d[^\s,]*|[A-Z]{{1,2}})"
@@ -77,9 +79,11 @@ def parse_geosoft_xyz(lines: list[str], options: TableOptions, warn: Warn, progr
             else:
                 raise InputError(f"Line {number} has {len(cells)} values, not {width}. Mark blanks with *.")
         elif record := _RECORD.match(line):
-            kind = (record[1] or {"L": "Line", "T": "Tie"}[record[2].upper()]).upper()
-            state |= {"line": record[3], "line_type": kind}
-            state |= {"flight": record[4], "date": record[5]} if record[4] else {}
+            word, letter, name, flight, date = record.groups()
+            kind = word or _SHORT_TYPES[letter.upper()]
+            state.update(line=name, line_type=kind.upper())
+            if flight:
+                state.update(flight=flight, date=date)
         elif remark := _FLIGHT_OR_DATE.match(line):
             state[remark[1].lower()] = remark[2]
         if len(batch) == BATCH_ROWS or number == len(lines):
@@ -88,7 +92,8 @@ def parse_geosoft_xyz(lines: list[str], options: TableOptions, warn: Warn, progr
             progress(0.6 * number / len(lines))
     lines.clear()
     # Without a name, a column that stayed empty is dropped.
-    return type_columns([*names, *(name if value else "" for name, value in state.items())], text, options, warn)
+    added = [name if value else "" for name, value in state.items()]
+    return type_columns(names + added, text, options, warn)
 
 
 def _names(above: list[str], width: int) -> list[str]:
@@ -96,7 +101,8 @@ def _names(above: list[str], width: int) -> list[str]:
     fitting = [c for c in comments if len(c) == width and not is_rule(c) and not any(map(looks_numeric, c[:2]))]
     fitting = [cells for cells in fitting if not _PROSE.intersection(cells)]
     with_coordinates = [cells for cells in fitting if names_position(cells)]
-    return (with_coordinates or fitting or [[f"field_{number + 1}" for number in range(width)]])[-1]
+    candidates = with_coordinates or fitting
+    return candidates[-1] if candidates else [f"field_{number + 1}" for number in range(width)]
 
 
 def line_record(line: str, kind: str) -> str:

@@ -22,7 +22,9 @@ from .delimited import collect_rows, typed_table
 from .table import Table, TableOptions
 
 MAX_WORKBOOK_BYTES = 200_000_000
-_STYLES, _SETTINGS = "xl/styles.xml", "xl/workbook.xml"
+DAYS_FROM_1900_TO_1904 = 1462  # between the two starts from which workbooks count days
+_STYLES = "xl/styles.xml"
+_SETTINGS = "xl/workbook.xml"
 _DRIVERS = ["XLSX", "ODS", "XLS"]
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -34,11 +36,10 @@ def is_workbook(start: bytes) -> bool:
 @contextmanager
 def _cells_as_text() -> Iterator[None]:
     """OGR's own guesses at the header and the types fail on a title row, and lose the zeros of 007."""
-    settings = {
-        f"OGR_{d}_{key}": value
-        for d in _DRIVERS
-        for key, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
-    }
+    settings = {}
+    for driver in _DRIVERS:
+        settings[f"OGR_{driver}_HEADERS"] = "DISABLE"
+        settings[f"OGR_{driver}_FIELD_TYPES"] = "STRING"
     for key, value in settings.items():
         gdal.SetThreadLocalConfigOption(key, value)
     try:
@@ -106,7 +107,7 @@ def _plain_format(code: re.Match[bytes]) -> bytes:
 def _four_years_on(rows: Iterator[NumberedRow]) -> Iterator[NumberedRow]:
     def later(day: re.Match[str]) -> str:
         with suppress(ValueError, OverflowError):
-            return (date(*map(int, day.groups())) + timedelta(1462)).isoformat()
+            return (date(*map(int, day.groups())) + timedelta(DAYS_FROM_1900_TO_1904)).isoformat()
         return day[0]
 
     return ((line, [re.sub(r"^(\d{4})/(\d\d)/(\d\d)", later, cell) for cell in row]) for line, row in rows)

@@ -13,6 +13,11 @@ from ...geophysics.basics.messages import some_of
 from .header import COMMENT, SAMPLE_ROWS, NumberedRow, Row, is_rule, numeric_rows, usual_width
 from .numbers import looks_numeric
 
+NumberedLine = tuple[int, str]
+
+LONGEST_ALIGNED_LINE = 5000  # characters
+CHECKED_LINES = 2000  # about this many, spread over the file, are checked against the columns found
+
 
 def _split_spaces(line: str) -> list[str]:
     if '"' not in line:
@@ -31,23 +36,19 @@ def aligned_rows(lines: list[str]) -> Iterator[NumberedRow]:
     start = next(
         place
         for place, row in enumerate(sample)
-        if any(row is each for each in data) and (len(row) == width or not _reads_as_prose(row))
+        if row in data and (len(row) == width or not _reads_as_prose(row))
     )
-    body = [
-        (number, line)
-        for number, line in numbered[start:]
-        if not COMMENT.match(line) and any(character.isdigit() for character in line)
-    ]
+    above = numbered[:start]
+    body = [(number, line) for number, line in numbered[start:] if _could_be_data(line)]
     odd = [number for number, line in body if len(_split_spaces(line)) != width]
-    titles = [(number, _title_cells(line, width)) for number, line in numbered[:start]]
-    narrow_title = any(1 < len(row) < width and not any(map(looks_numeric, row)) for _, row in titles[-1:])
+    titles = [(number, _title_cells(line, width)) for number, line in above]
+    last_title = titles[-1][1] if titles else []
+    narrow_title = 1 < len(last_title) < width and not any(map(looks_numeric, last_title))
     if odd or narrow_title:
-        heading = next((line for _, line in numbered[:start][::-1] if not is_rule([line])), "")
-        cuts = _column_gaps([line for _, line in body], heading)
-        if cuts:
-            spans = [slice(*ends) for ends in zip([0, *cuts], [*cuts, None])]
-            titles = [(number, _title_cells(line, len(spans), spans)) for number, line in numbered[:start]]
-            return iter(titles + [(n, [line.expandtabs()[span].strip() for span in spans]) for n, line in body])
+        heading = next((line for _, line in reversed(above) if not is_rule([line])), "")
+        spans = _column_spans([line for _, line in body], heading)
+        if spans:
+            return _cut_rows(above, body, spans)
         cut_short = odd == [body[-1][0]]
         if odd and not cut_short:
             raise InputError(
@@ -55,6 +56,18 @@ def aligned_rows(lines: list[str]) -> Iterator[NumberedRow]:
                 "aligned, so it is unclear which is which. Mark blanks with * and quote names with spaces."
             )
     return chain(titles, ((number, _split_spaces(line)) for number, line in numbered[start:]))
+
+
+def _could_be_data(line: str) -> bool:
+    return not COMMENT.match(line) and any(character.isdigit() for character in line)
+
+
+def _cut_rows(above: list[NumberedLine], body: list[NumberedLine], spans: list[slice]) -> Iterator[NumberedRow]:
+    for number, line in above:
+        yield number, _title_cells(line, len(spans), spans)
+    for number, line in body:
+        expanded = line.expandtabs()
+        yield number, [expanded[span].strip() for span in spans]
 
 
 def _reads_as_prose(row: Row) -> bool:
@@ -77,27 +90,32 @@ def _title_cells(line: str, width: int, spans: Sequence[slice] = ()) -> list[str
     return ["#" + cells[0], *cells[1:]] if mark else cells
 
 
-def _column_gaps(lines: list[str], heading: str) -> list[int]:
-    """Where columns part: runs of spaces common to all lines. Empty if the lines are not aligned."""
+def _column_spans(lines: list[str], heading: str) -> list[slice]:
+    """The columns between runs of spaces that all lines share. Empty if the lines are not aligned."""
     length = max(len(line.expandtabs()) for line in [heading, *lines])
-    if length > 5000:
+    if length > LONGEST_ALIGNED_LINE:
         return []
-
-    def occupied(texts: Sequence[str]) -> list[bool]:
-        used = np.zeros(length, bool)
-        for text in texts:
-            used[: len(text.expandtabs())] |= np.frombuffer(text.expandtabs().encode("utf-32-le"), "<u4") != 32
-        return list(used)
-
+    checked = [line.expandtabs() for line in lines[:: len(lines) // CHECKED_LINES + 1]]
     for texts in ([heading, *lines], lines):
-        used = occupied(texts)
-        starts = [place for place in range(1, length) if used[place] and not used[place - 1] and any(used[:place])]
-        spans = [slice(*ends) for ends in zip([0, *starts], [*starts, None])]
-        cells = [[line.expandtabs()[span] for span in spans] for line in lines[:: len(lines) // 2000 + 1]]
-        crowded = any(
-            len(parts := cell.split()) > 1 and sum(map(looks_numeric, parts)) > 1 for row in cells for cell in row
-        )
+        cuts = _word_starts(texts, length)[1:]
+        spans = [slice(start, end) for start, end in zip([0, *cuts], [*cuts, None])]
+        crowded = any(_holds_several_numbers(line[span]) for line in checked for span in spans)
         titled = len(_title_cells(heading, len(spans), spans)) == len(spans)
-        if starts and not crowded and (titled or not heading or COMMENT.match(heading)):
-            return starts
+        if cuts and not crowded and (titled or not heading or COMMENT.match(heading)):
+            return spans
     return []
+
+
+def _word_starts(lines: Sequence[str], length: int) -> list[int]:
+    """Where words would start if the lines were printed over one another."""
+    used = np.zeros(length, bool)
+    for line in lines:
+        characters = np.frombuffer(line.expandtabs().encode("utf-32-le"), "<u4")
+        used[: len(characters)] |= characters != ord(" ")
+    after_space = np.r_[True, ~used[:-1]]
+    return np.flatnonzero(used & after_space).tolist()
+
+
+def _holds_several_numbers(cell: str) -> bool:
+    parts = cell.split()
+    return len(parts) > 1 and sum(map(looks_numeric, parts)) > 1

@@ -26,6 +26,9 @@ _FULL_NAMES = {
     NORTHING: {"northing", "northings", "north", "norte", "hochwert", "utmn", "utmy", "yutm", "ycoord", "coordy"},
 }
 _LETTERS = {"x": EASTING, "e": EASTING, "y": NORTHING, "n": NORTHING}
+# Ranks of names such as easting, easting_utm, x and e, and what each unknown word adds.
+_BARE, _QUALIFIED, _X_OR_Y, _E_OR_N = range(4)
+_RANK_PER_WORD = 10
 # Words that may stand beside a coordinate's name. Any other makes it something else, as in tilt_x or lat_corr.
 _QUALIFIER = re.compile(
     r"\d+|[nsewxym]|km|ft|us|feet|metres?|meters?|dd|dms|deg|degs|degrees?|dec|decimal|north|south|east|west"
@@ -37,6 +40,7 @@ _IDENTIFIER = re.compile(r"station|stations|stn|sta|site|id|name|code|label|poin
 
 
 def words(name: str) -> list[str]:
+    """In lower case and without accents, parted also at digits and at capitals within a word."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     return re.findall(r"[^\W\d_]+|\d+", re.sub(r"([a-z])([A-Z])", r"\1 \2", plain).lower())
 
@@ -51,11 +55,11 @@ def coordinate_rank(name: str) -> tuple[str, int] | None:
         if spellings.intersection(parts):
             others = len(set(unknown) - spellings)
             if not others or kind in parts or (len(parts) == 2 and parts[0] in spellings):
-                return kind, 10 * others + (len(parts) > 1)
+                return kind, _RANK_PER_WORD * others + (_BARE if len(parts) == 1 else _QUALIFIED)
             return None
     letters = sorted((part for part in parts if part in _LETTERS), key=lambda part: part not in "xy")
     if letters and not unknown:
-        return _LETTERS[letters[0]], 2 + (letters[0] not in "xy")
+        return _LETTERS[letters[0]], _X_OR_Y if letters[0] in "xy" else _E_OR_N
     return None
 
 
@@ -77,9 +81,7 @@ def is_identifier(name: str) -> bool:
 def likely_column(names: Iterable[str], wanted: Sequence[str], exact: bool = False) -> str | None:
     """The name that is, or else begins with, the earliest of the ``wanted`` words."""
     split = {name: words(name) for name in names}
-    for whole in (True, exact):
-        for word in wanted:
-            for name, parts in split.items():
-                if "".join(parts) == word if whole else parts[:1] == [word]:
-                    return name
-    return None
+    matches = [name for word in wanted for name, parts in split.items() if "".join(parts) == word]
+    if not exact:
+        matches += [name for word in wanted for name, parts in split.items() if parts[:1] == [word]]
+    return matches[0] if matches else None

@@ -18,7 +18,8 @@ from ...geophysics.basics.messages import Warn
 
 MAX_FILE_BYTES = 2_000_000_000
 BYTES_IN_MEMORY = 8  # for each byte of a text file, while it is parsed
-
+PIECE_BYTES = 1 << 24  # unpacked at a time, so that the limit is met before memory runs out
+COMPARED_LINES = 20  # above the last, for their number of decimals
 
 _OPENERS: dict[bytes, Callable[..., Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
@@ -51,10 +52,12 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
         with opener(path, "rb") as file:
             if count is not None:
                 return bytes(file.read(count))
-            pieces, size = [], 0
-            while piece := file.read(1 << 24):
+            pieces = []
+            size = 0
+            while piece := file.read(PIECE_BYTES):
                 pieces.append(piece)
-                if (size := size + len(piece)) > limit:
+                size += len(piece)
+                if size > limit:
                     raise too_large
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         reason = getattr(error, "strerror", None) or error
@@ -64,10 +67,7 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
 
 def decode(content: bytes, name: str, warn: Warn, encoding: str = "") -> str:
     """Text with ``\\n`` line ends. ``encoding`` is for files that are not Unicode."""
-    unicode_form = next((form for mark, form in _MARKS if content.startswith(mark)), None)
-    start = content[:2000]
-    if unicode_form is None and start.count(0) > len(start) / 4:
-        unicode_form = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    unicode_form = _unicode_form(content[:2000])
     try:
         text = content.decode(unicode_form or encoding or "utf-8")
     except LookupError:
@@ -89,11 +89,23 @@ def decode(content: bytes, name: str, warn: Warn, encoding: str = "") -> str:
     return re.sub(r"\r+\n?", "\n", text.replace("\r\n", "\n")) if "\r" in text else text
 
 
+def _unicode_form(start: bytes) -> str | None:
+    """From a byte-order mark, or from the zeros that UTF-16 puts beside every plain letter."""
+    for mark, form in _MARKS:
+        if start.startswith(mark):
+            return form
+    if start.count(0) > len(start) / 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return None
+
+
 def _decode_legacy(content: bytes) -> str:
     """Windows-1252 throughout or, in a file that is mostly UTF-8, only for the stray bytes."""
     text = content.decode("utf-8", "surrogateescape")
     stray = re.compile("[\udc80-\udcff]")
-    if 2 * len(stray.findall(text[:1_000_000])) >= len(re.findall(r"[^\0-\x7f]", text[:1_000_000])):
+    sample = text[:1_000_000]
+    beyond_ascii = re.findall(r"[^\0-\x7f]", sample)
+    if 2 * len(stray.findall(sample)) >= len(beyond_ascii):
         return content.decode("cp1252", "replace")
     return stray.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
@@ -108,11 +120,19 @@ def read_lines(path: Path, warn: Warn, encoding: str = "") -> list[str]:
 def read_data_lines(path: Path, warn: Warn, encoding: str = "") -> list[str]:
     """The lines of a table, with a warning if the file seems to stop within its last number."""
     lines = read_lines(path, warn, encoding)
-    rows = [line for line in lines[-21:] if 2 * len(line) > len(lines[-1]) > 0]  # none if the last line was ended
-    decimals = [len(end[1] or "") for row in rows if (end := re.search(r"\d(\.\d*)?$", row[-40:]))]
-    if lines[-1][-1:] in "0123456789." and len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]:
+    if _stops_within_number(lines):
         warn(f"The last value of {path.name} has fewer decimals than those above it. Is the file cut short?")
     return lines
+
+
+def _stops_within_number(lines: list[str]) -> bool:
+    last = lines[-1]
+    if not last or last[-1] not in "0123456789.":
+        return False
+    rows = [line for line in lines[-COMPARED_LINES - 1 :] if 2 * len(line) > len(last)]
+    endings = [re.search(r"\d(\.\d*)?$", row[-40:]) for row in rows]
+    decimals = [len(ending[1] or "") for ending in endings if ending]
+    return len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]
 
 
 def split_quoted(line: str) -> list[str]:
@@ -123,6 +143,7 @@ def split_quoted(line: str) -> list[str]:
 def sidecar(path: Path, suffix: str) -> Path | None:
     """The file of the same stem with this suffix, in any letter case."""
     for spelling in (suffix, suffix.lower(), suffix.upper(), suffix[:-3] + suffix[-3:].upper()):
-        if (file := path.with_name(path.stem + spelling)).is_file():
+        file = path.with_name(path.stem + spelling)
+        if file.is_file():
             return file
     return None

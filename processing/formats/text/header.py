@@ -14,7 +14,8 @@ from .numbers import is_blank, looks_numeric
 Row = Sequence[str]
 NumberedRow = tuple[int, list[str]]  # with its line in the file
 
-SAMPLE_ROWS = 600
+SAMPLE_ROWS = 600  # searched for the header
+TYPICAL_ROWS = 50  # the last of the sample, which show the columns that hold numbers
 COMMENT = re.compile(r"\s*(?:#+|/+|!+|%+)\s*")
 _RULE = re.compile(r"[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*")
 _UNIT = re.compile(
@@ -49,7 +50,10 @@ def numeric_rows(rows: Sequence[Row]) -> list[Row]:
     """The rows that are richest in numbers, which are data rather than titles or notes."""
     counts = [0 if row and COMMENT.match(row[0]) else sum(map(looks_numeric, row)) for row in rows]
     ranked = sorted(count for count in counts if count)
-    return [row for row, count in zip(rows, counts) if count and count > ranked[len(ranked) * 3 // 4] / 2]
+    if not ranked:
+        return []
+    upper_quartile = ranked[len(ranked) * 3 // 4]
+    return [row for row, count in zip(rows, counts) if count > upper_quartile / 2]
 
 
 def find_header(rows: Sequence[Row]) -> Header:
@@ -57,7 +61,7 @@ def find_header(rows: Sequence[Row]) -> Header:
     if not data:
         raise InputError("The table has no rows of data: none of its first rows holds numbers.")
     width = usual_width(data)
-    data = [row for row in data if len(row) == width][-50:]
+    data = [row for row in data if len(row) == width][-TYPICAL_ROWS:]
     numeric = [c for c in range(width) if 2 * sum(looks_numeric(row[c]) for row in data) > len(data)]
 
     def is_data(row: Row) -> bool:
@@ -75,13 +79,16 @@ def find_header(rows: Sequence[Row]) -> Header:
     with_coordinates = [n for n in named if names_position(above[n])]
     uncommented = [number for number in named if not COMMENT.match(rows[number][0])]
     place = (with_coordinates or uncommented or named)[-1]
-    names, units, start = above[place], [], place + 1
-    for number in (n for n in above if n > place and filled(above[n])):
-        row = above[number]
-        if _is_units(row) or (number in named and number == place + 1):
-            units, start = [cell.strip("()[] ") for cell in row], number + 1
-    width = max(width, len(names))
-    return Header(names + [""] * (width - len(names)), units if len(units) == len(names) else [], start)
+    names = above[place]
+    units: list[str] = []
+    start = place + 1
+    for number, row in above.items():
+        second_title = number in named and number == place + 1
+        if number > place and (second_title or _is_units(row)):
+            units = [cell.strip("()[] ") for cell in row]
+            start = number + 1
+    unnamed = [""] * (width - len(names))
+    return Header(names + unnamed, units if len(units) == len(names) else [], start)
 
 
 def _uncommented(row: Row) -> list[str]:

@@ -11,6 +11,7 @@ import numpy as np
 from ...geophysics.basics.grid import Array
 
 HUGE = 1e29  # no survey reaches this, so such values are dummies, declared or not
+SAMPLE_CELLS = 2000  # of a column, which settle its decimal mark
 
 BLANK_WORDS = frozenset(
     {"", "*", "**", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nd"}
@@ -117,12 +118,15 @@ def parse_numbers(cells: Sequence[str], mark: str = ".") -> Array | None:
 
 def likely_mark(cells: Sequence[str]) -> str | None:
     """The decimal mark that more of the cells need; None if they could be read with either, differently."""
-    sample = [cell for cell in cells if "," in cell][:2000]
+    sample = [cell for cell in cells if "," in cell][:SAMPLE_CELLS]
     if not sample:
         return "."
-    sample += [cell for cell in cells if "." in cell][:2000]
-    point, comma = (sum(parse_number(cell, mark) is not None for cell in sample) for mark in ".,")
-    return "." if point > comma or not comma else "," if comma > point else None
+    sample += [cell for cell in cells if "." in cell][:SAMPLE_CELLS]
+    with_point = sum(parse_number(cell, ".") is not None for cell in sample)
+    with_comma = sum(parse_number(cell, ",") is not None for cell in sample)
+    if with_point > with_comma or not with_comma:
+        return "."
+    return "," if with_comma > with_point else None
 
 
 def parse_leniently(cells: Sequence[str], mark: str) -> Array:
@@ -134,26 +138,32 @@ def parse_leniently(cells: Sequence[str], mark: str) -> Array:
 
 
 LEAST_SURE_DUMMY = 999  # in size; −99 is also an ordinary anomaly or longitude
+FEW = 5  # a smaller dummy counts only among positive data, and if it or they are more than this many
+# How far outside the data a dummy must lie, as a share of their range. The narrow gap serves from −9999 down.
+WIDE_GAP = 0.5
+NARROW_GAP = 0.05
 _NINES = [float("9" * digits + tail) for digits in range(2, 11) for tail in ("", ".9", ".99", ".999", ".9999")]
 _CUSTOMARY_DUMMIES = np.array([*(-n for n in _NINES), *(n for n in _NINES if n >= 9999), -999.25, -32767, -32768])
 
 
 def find_dummies(values: Array, coordinate: bool = False) -> list[float]:
     """The customary stand-ins for a blank, such as −9999 or 1e30, that lie apart from the column's data."""
-    huge = np.abs(values) >= 1e29
+    huge = np.abs(values) >= HUGE
     suspect = np.isin(values, _CUSTOMARY_DUMMIES)
     dummies = np.unique(values[huge])[:20].tolist()
     if not suspect.any():
         return dummies
     others = values[np.isfinite(values) & ~suspect & ~huge]
     for value in np.unique(values[suspect]).tolist():
-        if abs(value) < 999:  # also an ordinary anomaly or longitude
-            apart = not coordinate and (others > 0).all() and (others.size > 5 or np.sum(values == value) > 5)
+        if abs(value) < LEAST_SURE_DUMMY:
+            enough = others.size > FEW or np.sum(values == value) > FEW
+            apart = not coordinate and (others > 0).all() and enough
         elif not others.size:
             apart = not coordinate
         else:
             gap = max(others.min() - value, value - others.max())
-            apart = gap > np.ptp(others) * (0.05 if value <= -9999 and not coordinate else 0.5)
+            least_share = NARROW_GAP if value <= -9999 and not coordinate else WIDE_GAP
+            apart = gap > np.ptp(others) * least_share
         if apart:
             dummies.append(value)
     return dummies

@@ -16,6 +16,7 @@ from .numbers import is_blank
 EPOCH = datetime(1970, 1, 1)  # naive, as are all times until an offset is applied
 DAY = 86_400.0
 SPREADSHEET_EPOCH = 25_569  # the day number of 1970-01-01
+CENTURY_PIVOT = 50  # a year of two digits is in the 1900s from this one on
 
 
 class DateOrder(Enum):
@@ -57,10 +58,14 @@ def parse_date(text: str, day_first: bool) -> float | None:
         day, month, year = first, second, third
     else:
         month, day, year = first, second, third
+    if len(year) not in (2, 4):
+        return None
+    full_year = int(year)
+    if len(year) == 2:
+        full_year += 2000 if full_year < CENTURY_PIVOT else 1900
     try:
-        full_year = {2: int(year) + (2000 if int(year) < 50 else 1900), 4: int(year)}[len(year)]
         return (date(full_year, _month(month) or int(month), int(day)) - EPOCH.date()).days * DAY
-    except (KeyError, ValueError):
+    except ValueError:
         return None
 
 
@@ -70,23 +75,37 @@ def split_clock(text: str) -> tuple[str, float | None, float | None]:
     match = _CLOCK.search(text) if len(text) < 60 else None
     if match is None:
         return text, None, None
-    hour, minute, second = int(match[1]), int(match[2]), float((match[3] or "0").replace(",", "."))
-    if hour > (12 if match[4] else 24) or minute > 59 or second >= 61:
+    hour = int(match[1])
+    minute = int(match[2])
+    second = float((match[3] or "0").replace(",", "."))
+    half_of_day = (match[4] or "").upper()
+    if hour > (12 if half_of_day else 24) or minute > 59 or second >= 61:
         return text, None, None
-    if match[4]:
-        hour = hour % 12 + 12 * (match[4].upper() == "P")
-    offset = 0.0 if match[5] else None
-    if zone := re.search(r"([+-])(\d\d?):?(\d\d)?$", match[5] or ""):
-        offset = float(zone[1] + "1") * (3600 * int(zone[2]) + 60 * int(zone[3] or 0))
+    if half_of_day:
+        hour %= 12
+    if half_of_day == "P":
+        hour += 12
+    offset = _zone_offset(match[5]) if match[5] else None
     return text[: match.start()], 3600 * hour + 60 * minute + second, offset
+
+
+def _zone_offset(zone: str) -> float:
+    """Seconds ahead of UTC, from such as Z, UTC+3 or -07:00."""
+    signed = re.search(r"([+-])(\d\d?):?(\d\d)?$", zone)
+    if signed is None:
+        return 0.0
+    size = 3600.0 * int(signed[2]) + 60 * int(signed[3] or 0)
+    return -size if signed[1] == "-" else size
 
 
 def parse_dates(texts: Sequence[str], order: DateOrder, column: str) -> Array:
     """Midnights, with NaN for what is no date."""
     distinct = sorted(set(texts))
-    by_day, by_month = (np.array([parse_date(text, first) for text in distinct], float) for first in (True, False))
+    by_day = np.array([parse_date(text, day_first=True) for text in distinct], float)
+    by_month = np.array([parse_date(text, day_first=False) for text in distinct], float)
     if order is DateOrder.DETECT:
-        day_count, month_count = np.isfinite(by_day).sum(), np.isfinite(by_month).sum()
+        day_count = np.isfinite(by_day).sum()
+        month_count = np.isfinite(by_month).sum()
         differing = [t for t, a, b in zip(distinct, by_day, by_month) if abs(a - b) > 0]
         # Nobody writes the month first with dots.
         if day_count == month_count and differing and "." not in differing[0]:
@@ -103,9 +122,12 @@ def parse_moments(cells: Sequence[str], order: DateOrder, column: str) -> tuple[
     """The date, time of day and stated UTC offset of each cell, in seconds, with NaN for a missing part."""
     known = {cell: split_clock(cell) for cell in set(cells)}
     parts = [known[cell] for cell in cells]
-    days = parse_dates([part[0] for part in parts], order, column)
-    clock, offset = (np.array([part[place] for part in parts], float) for place in (1, 2))
-    clock[np.isnan(days) & np.array([bool(part[0]) for part in parts], bool)] = np.nan
+    dates = [text for text, _, _ in parts]
+    days = parse_dates(dates, order, column)
+    clock = np.array([seconds for _, seconds, _ in parts], float)
+    offset = np.array([zone for _, _, zone in parts], float)
+    follows_text = np.array([bool(text) for text in dates], bool)
+    clock[np.isnan(days) & follows_text] = np.nan
     return days, clock, offset
 
 
