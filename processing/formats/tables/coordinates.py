@@ -15,6 +15,10 @@ _PARTS_OF_A_DEGREE = (({"min", "mins", "minutes"}, 60), ({"sec", "secs", "second
 _NEGATIVE_SIDE = {"EW": "west", "NS": "south"}
 
 
+class NoCoordinates(InputError):
+    """Nothing in the table is named as a pair of coordinates."""
+
+
 def find_coordinate_columns(table: Table, geographic: bool | None, x: str = "", y: str = "") -> tuple[str, str]:
     """The columns of x and y: those given, by name or by number from 1, or else found by name.
 
@@ -33,8 +37,14 @@ def find_coordinate_columns(table: Table, geographic: bool | None, x: str = "", 
             if x_name == y_name:
                 raise InputError(f"'{x_name}' cannot be both the X and the Y column.")
             return x_name, y_name
-    reason = "The table has no header" if names[0] == "field_1" else "No pair of columns is named as coordinates"
-    raise InputError(
+    if table.merged_angle:
+        raise InputError(
+            f"The title '{table.merged_angle}' stands over several columns, as when cells are merged above "
+            "degrees, minutes and seconds. Give each column its own title, all in one row: lat_deg, lat_min, "
+            "lat_sec, lon_deg, lon_min, lon_sec."
+        )
+    reason = "No pair of columns is named as coordinates" if table.has_header else "The table has no header"
+    raise NoCoordinates(
         f"{reason}. Give the X (longitude or easting) and Y (latitude or northing) columns, by name or by "
         f"number from 1. The columns are: {some_of(names, 30)}."
     )

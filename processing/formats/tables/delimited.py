@@ -49,6 +49,7 @@ def parse_delimited(lines: list[str], options: TableOptions, warn: Warn, progres
 def typed_table(header: Header, text: TextColumns, options: TableOptions, warn: Warn, mark: str) -> Table:
     table = type_columns(header.names, text, options, warn, mark)
     table.units |= {name: unit for name, unit in zip(header.names, header.units) if unit.strip("-")}
+    table.merged_angle = header.merged_angle
     return table
 
 

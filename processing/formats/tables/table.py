@@ -35,6 +35,11 @@ class Table:
     crs: str = ""  # what the file itself states, as an authority code, WKT or PROJ string
     decimal_mark: str = "."
     remark: str = ""  # for the log
+    merged_angle: str = ""  # as in its header
+
+    @property
+    def has_header(self) -> bool:
+        return next(iter(self.columns)) != "field_1"
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...geophysics.basics.errors import InputError
-from .column_names import names_position
+from .column_names import LATITUDE, LONGITUDE, coordinate_kind, names_position
 from .numbers import is_blank, looks_numeric
 
 Row = Sequence[str]
@@ -31,6 +31,7 @@ class Header:
     names: list[str]  # empty strings where the table has no header
     units: list[str]
     first_row: int  # of the data
+    merged_angle: str = ""  # a title such as Latitude that stands over several columns of numbers
 
 
 def filled(row: Row) -> int:
@@ -74,8 +75,9 @@ def find_header(rows: Sequence[Row]) -> Header:
         raise InputError("The table has no rows of data: its rows differ too much to tell its columns.")
     above = {number: _uncommented(rows[number]) for number in range(first) if not is_rule(rows[number])}
     named = [number for number, row in above.items() if _could_name(row, numeric, width)]
+    merged_angle = _merged_angle(list(above.values()), numeric)
     if not named:
-        return Header([""] * width, [], first)
+        return Header([""] * width, [], first, merged_angle)
     with_coordinates = [n for n in named if names_position(above[n])]
     uncommented = [number for number in named if not COMMENT.match(rows[number][0])]
     place = (with_coordinates or uncommented or named)[-1]
@@ -88,7 +90,17 @@ def find_header(rows: Sequence[Row]) -> Header:
             units = [cell.strip("()[] ") for cell in row]
             start = number + 1
     unnamed = [""] * (width - len(names))
-    return Header(names + unnamed, units if len(units) == len(names) else [], start)
+    return Header(names + unnamed, units if len(units) == len(names) else [], start, merged_angle)
+
+
+def _merged_angle(titles: Sequence[Row], numeric: list[int]) -> str:
+    """A merged cell is saved as its text in the first of its columns, and blanks in the others."""
+    for row in titles:
+        for column, (title, following) in enumerate(zip(row, row[1:])):
+            over_numbers = column in numeric and column + 1 in numeric
+            if over_numbers and not following and coordinate_kind(title) in (LONGITUDE, LATITUDE):
+                return title
+    return ""
 
 
 def _uncommented(row: Row) -> list[str]:
