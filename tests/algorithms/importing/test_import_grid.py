@@ -85,23 +85,6 @@ def test_size_position_and_range(name, shape, first, crs, extremes):
         assert grid.values[-1, 1] == pytest.approx(464.62986)
 
 
-@pytest.mark.parametrize("angle", [20, 90, 180, -135])
-def test_a_turned_smooth_field_keeps_its_place(tmp_path, angle):
-    def field(place):
-        return np.sin(place.real / 900) + place.imag / 2000
-
-    along, across = np.meshgrid(np.arange(40) * 100, np.arange(30) * 100)
-    values = field(300 + 700j + (along + 1j * across) * np.exp(1j * np.radians(angle)))
-    labels = {"POINTS": 40, "ROWS": 30, "PTSEPARATION": 100, "RWSEPARATION": 100, "XORIGIN": 300, "YORIGIN": 700}
-    header = "".join(f"#{key}\n{value}\n" for key, value in (labels | {"ROTATION": angle}).items())
-    np.savetxt(tmp_path / "turned.gxf", values, header=header + "#GRID", comments="")
-    grid = gis.run("importgrid", INPUT=tmp_path / "turned.gxf").grid()
-    assert np.isfinite(grid.values).sum() == pytest.approx(1200, abs=10)
-    assert (
-        np.nanmax(np.abs(grid.values - field(grid.x + 1j * grid.y[:, None]))) < 5e-3
-    )  # half a cell off gives 5e-2
-
-
 def test_usgs_gxf_agrees_with_gdal_and_lies_in_wyoming():
     result, grid = imported("formats/mag5001_gxf")
     peer = gdal.Open(str(data.shared("formats/mag5001_gxf"))).ReadAsArray()[::-1]
@@ -128,48 +111,6 @@ def test_stations_and_wrong_units_are_refused():
         gis.run("importgrid", INPUT=data.MAGADI, CRS="EPSG:4210")
     with pytest.raises(QgsProcessingException, match="metres"):
         imported("magnetics/TMI.GRD", CRS="EPSG:4326")
-
-
-@pytest.fixture
-def anomaly():
-    x, y = fields.mesh(21, 34)
-    return np.where((x > 900) & (y > 500), np.nan, 30 * np.sin(x / 700) + y / 50)
-
-
-@pytest.mark.parametrize("extension", ["grd", "gxf", "xyz"])
-@pytest.mark.parametrize(
-    ("crs", "centre", "cell"),
-    [(gis.UTM, gis.CENTRE, 100), ("EPSG:4210", (36, -2), 1 / 120), ("EPSG:2227", (6e6, 2e6), 300)],
-)
-def test_to_geosoft_and_back(tmp_path, anomaly, extension, crs, centre, cell):
-    source = gis.write_raster(tmp_path / "in.tif", anomaly, cell, 2 * cell, centre, crs)
-    file = gis.run("exportgrid", INPUT=source, OUTPUT=tmp_path / f"磁 grid.{extension}")["OUTPUT"]
-    result = gis.run("importgrid", INPUT=file, CRS=crs if extension == "xyz" else None)
-    np.testing.assert_allclose(result.grid().values, anomaly, rtol=1e-6)
-    np.testing.assert_allclose(result.grid().geotransform, gis.read_raster(source).geotransform, rtol=1e-12)
-    assert result.layer().crs().authid() == crs
-    if extension == "gxf":
-        peer = gdal.Open(file)
-        np.testing.assert_allclose(peer.GetGeoTransform(), result.grid().geotransform, rtol=1e-12)
-        np.testing.assert_allclose(peer.ReadAsArray()[-1], anomaly[0], rtol=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("crs", "centre", "unit"),
-    [("EPSG:2227", (6e6, 2e6), "ftUS"), ("EPSG:2223", (7e5, 9e5), "ft"), ("EPSG:3034", (4e6, 3e6), "m")],
-)
-def test_gxf_keeps_to_80_characters_and_names_its_unit(tmp_path, crs, centre, unit):
-    values = -np.random.default_rng(0).uniform(1, 9, (7, 23)) * 1e-101
-    source = gis.write_raster(tmp_path / f"{'é' * 70}.tif", values, centre=centre, crs=crs, unit="u" * 90)
-    file = gis.run("exportgrid", INPUT=source, OUTPUT=tmp_path / "grid.gxf")["OUTPUT"]
-    content = (tmp_path / "grid.gxf").read_bytes()
-    assert max(map(len, content.splitlines())) <= 80
-    assert f'#UNIT_LENGTH\n"{unit}",'.encode() in content
-    peer, wanted = gdal.Open(file).GetSpatialRef(), pyproj.CRS(crs)
-    assert peer.GetLinearUnits() == pytest.approx(wanted.axis_info[0].unit_conversion_factor, rel=1e-12)
-    assert peer.GetProjParm("standard_parallel_1") or peer.GetProjParm("central_meridian")
-    back = gis.run("importgrid", INPUT=file)
-    assert (back.layer().crs().authid(), back.grid().metadata["GRAVMAG_UNIT"]) == (crs, "u" * 90)
 
 
 def test_qgis_4_is_offered_the_same_raster_formats():

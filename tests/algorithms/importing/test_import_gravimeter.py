@@ -10,6 +10,9 @@ from hypothesis import strategies as st
 from qgis.core import QgsProcessingException
 from support import gis
 from support.data import shared
+from support.file_samples import (
+    NOTED,
+)
 
 CG5, CG6, BURRIS = (
     f"gravimeter/{name}" for name in ("CG-5_TestData.txt", "CG-6_TestData.dat", "B44_2017-12-05.txt")
@@ -63,19 +66,6 @@ def test_cg5_layouts_give_the_same_readings(tmp_path, change):
     expected, found = imported(tmp_path, text).columns(), imported(tmp_path, change(text)).columns()
     for field in ("station", "time_utc", "reading"):
         assert np.array_equal(found[field], expected[field])
-
-
-NOTED = """/\tCG-5 SURVEY
-/\tLONG:  \t36.2000000 E
-/\tLAT:   \t1.9000000 S
-/\tTide Correction:     NO
-/\tNote:   \t007 41.5
--1.9012345  36.2054321  640.0000   3100.250 0.010   -1.1   -0.2 0.59 0.000  60   0 08:00:00     45300.33300    0.0000  2024/02/09
-#-1.9012345  36.2054321  640.0000   3100.950 0.310   -1.1   -0.2 0.59 0.000  60   0 08:01:00     45300.33400    0.0000  2024/02/09
-/\tNote:   \t935
-/\tNote:   \tB-2
--1.9112345  36.2154321  655.0000   3097.125 0.010   -1.1   -0.2 0.59 0.000  60   0 08:30:00     45300.35400    0.0000  2024/02/09
--1.9112345  36.2154321  655.0000   3097.1"""  # noqa: E501
 
 
 def test_cg5_with_coordinates_notes_a_disabled_reading_and_a_cut_row(tmp_path):
