@@ -5,10 +5,16 @@ import pytest
 from gravmag.processing.formats.tables.opening import read_table
 from gravmag.processing.formats.tables.table import TableOptions
 from gravmag.processing.geophysics.basics.errors import InputError
+from osgeo import gdal
 from support.file_samples import (
     ignore,
     positions,
     workbook,
+)
+
+pytestmark = pytest.mark.skipif(
+    not hasattr(gdal, "SetThreadLocalConfigOption"),
+    reason="reading a workbook needs a function that GDAL 3.2 lacks",
 )
 
 
