@@ -7,39 +7,50 @@ from typing import Any
 
 import numpy as np
 
-from ..formats.text.times import iso_text
-from ..geophysics.basics.grid import Array
 from ..geophysics.basics.robust import rms
 from ..geophysics.reduction.bouguer_density import DensityEstimate
 from ..geophysics.reduction.network_adjustment import Adjustment
-from ..geophysics.reduction.survey_datums import Tie
-from ..geophysics.reduction.tie_line_levelling import Levelling
+from ..geophysics.reduction.readings import Readings
+from ..geophysics.reduction.survey_datums import Merger
+from ..geophysics.reduction.tie_line_levelling import LineFit
+from ..geophysics.reduction.times import HOUR, moment_text
 from .ramps import BLUE, GREY, RED
 from .report import Report, plain
 
-MAX_PANELS = 24
+MAX_PANELS = 24  # of drift curves
+MAX_RESIDUALS = 20
 
 
-def moment_text(seconds: float, dated: bool) -> str:
-    return (iso_text(round(seconds), "") or "").replace("T", " ") if dated else f"{seconds / 60:.0f} min"
-
-
-def adjustment_report(
-    result: Adjustment, stations: Sequence[str], meters: Sequence[str], dated: bool, notes: Sequence[str]
-) -> Report:
-    fit, data = result.fit, result.fit.occupations
+def adjustment_report(result: Adjustment, readings: Readings, notes: Sequence[str]) -> Report:
     report = Report("Gravity network adjustment")
     for note in notes:
         report.text(note)
+    scale_error = result.fit.scale_error()
     report.table(
         {"Meter": "", "Reading per mGal": ".6f", "Standard error": ".6f"},
-        [(name, scale, error or np.nan) for name, scale, error in zip(meters, fit.scale, fit.scale_error())],
+        zip(readings.meters, result.fit.scale, np.where(scale_error == 0, np.nan, scale_error)),
     )
+    _add_drift(report, result, readings)
+    _add_tares(report, result, readings)
+    _add_stations(report, result, readings)
+    _add_residuals(report, result, readings)
+    return report
+
+
+def _add_drift(report: Report, result: Adjustment, readings: Readings) -> None:
+    fit = result.fit
+    data = fit.occupations
+    titles = []
+    table = []
+    for loop, degree in enumerate(fit.terms.degrees):
+        rows = np.flatnonzero(data.loop == loop)
+        seconds = data.seconds[rows]
+        meter = readings.meters[data.meter[rows[0]]]
+        title = f"{meter} {moment_text(seconds[0], readings.times.dated)}".strip()
+        drift = fit.drift(loop, seconds)[-1]
+        titles.append(title)
+        table.append((title, np.ptp(seconds) / HOUR, len(rows), degree, drift, rms(fit.residual[rows])))
     report.heading("Drift")
-    loops = [np.flatnonzero(data.loop == loop) for loop in range(len(fit.terms.degrees))]
-    titles = [
-        f"{meters[data.meter[rows[0]]]} {moment_text(data.seconds[rows[0]], dated)}".strip() for rows in loops
-    ]
     report.table(
         {
             "Loop": "",
@@ -49,88 +60,80 @@ def adjustment_report(
             "Drift (mGal)": ".3f",
             "RMS (mGal)": ".4f",
         },
-        [
-            (
-                title,
-                np.ptp(data.seconds[rows]) / 3600,
-                len(rows),
-                degree,
-                fit.drift(n, data.seconds[rows])[-1],
-                rms(fit.residual[rows]),
-            )
-            for n, (title, rows, degree) in enumerate(zip(titles, loops, fit.terms.degrees))
-        ],
+        table,
     )
-    visits = np.bincount(data.station, minlength=len(stations))
-    shown = min(len(loops), MAX_PANELS)
+    shown = titles[:MAX_PANELS]
+    panel_rows = (len(shown) + 1) // 2
 
-    def draw_drift(figure: Any) -> None:
-        for loop, rows in enumerate(loops[:shown]):
-            axes = figure.add_subplot((shown + 1) // 2, min(shown, 2), loop + 1)
-            start, repeated = data.seconds[rows[0]], rows[visits[data.station[rows]] > 1]
-            times = np.linspace(start, data.seconds[rows[-1]], 100)
-            axes.plot((times - start) / 3600, fit.drift(loop, times), color=BLUE)
-            observed = fit.drift(loop, data.seconds[repeated]) + fit.residual[repeated]
-            axes.errorbar(
-                (data.seconds[repeated] - start) / 3600,
-                observed,
-                data.error[repeated],
-                fmt="o",
-                ms=3,
-                color=RED,
-                lw=0.6,
-            )
-            axes.set(title=plain(titles[loop]), xlabel="Hours", ylabel="Drift (mGal)")
+    def draw(figure: Any) -> None:
+        for loop, title in enumerate(shown):
+            axes = figure.add_subplot(panel_rows, min(len(shown), 2), loop + 1)
+            _draw_drift(axes, result, loop)
+            axes.set(title=plain(title), xlabel="Hours", ylabel="Drift (mGal)")
 
-    report.figure("Drift curves, with the repeated occupations", draw_drift, (8, 2.8 * ((shown + 1) // 2)))
+    report.figure("Drift curves, with the repeated occupations", draw, (8, 2.8 * panel_rows))
+
+
+def _draw_drift(axes: Any, result: Adjustment, loop: int) -> None:
+    fit = result.fit
+    data = fit.occupations
+    rows = np.flatnonzero(data.loop == loop)
+    start = data.seconds[rows[0]]
+    times = np.linspace(start, data.seconds[rows[-1]], 100)
+    axes.plot((times - start) / HOUR, fit.drift(loop, times), color=BLUE)
+    repeated = rows[result.visits[data.station[rows]] > 1]
+    hours = (data.seconds[repeated] - start) / HOUR
+    observed = fit.drift(loop, data.seconds[repeated]) + fit.residual[repeated]
+    axes.errorbar(hours, observed, data.error[repeated], fmt="o", ms=3, color=RED, lw=0.6)
+
+
+def _add_tares(report: Report, result: Adjustment, readings: Readings) -> None:
     report.heading("Suspected tares")
-    if result.tares:
-        report.table(
-            {"Between": "", "and": "", "Before": "", "Step (mGal)": "+.3f"},
-            [
-                (
-                    stations[data.station[n - 1]],
-                    stations[data.station[n]],
-                    moment_text(data.seconds[n], dated),
-                    size,
-                )
-                for n, size in result.tares
-            ],
-        )
-    else:
+    if not result.tares:
         report.text("None. A tare shows only where repeats span it.")
+        return
+    data = result.fit.occupations
+    table = []
+    for tare in result.tares:
+        before = readings.stations[data.station[tare.first - 1]]
+        after = readings.stations[data.station[tare.first]]
+        table.append((before, after, moment_text(data.seconds[tare.first], readings.times.dated), tare.size))
+    report.table({"Between": "", "and": "", "Before": "", "Step (mGal)": "+.3f"}, table)
+
+
+def _add_stations(report: Report, result: Adjustment, readings: Readings) -> None:
+    table = []
+    for station, (name, visits) in enumerate(zip(readings.stations, result.visits)):
+        label = name if visits else f"{name} (not connected to a base)"
+        residuals = result.fit.residual[result.fit.occupations.station == station]
+        spread = np.ptp(residuals) if visits > 1 else np.nan
+        table.append((label, result.gravity[station], result.error[station], visits, spread))
     report.heading("Stations and repeats")
     report.table(
         {"Station": "", "Gravity (mGal)": ".3f", "Sigma": ".3f", "Occupations": "d", "Range of repeats": ".3f"},
-        [
-            (
-                name if visits[n] else f"{name} (not connected to a base)",
-                result.gravity[n],
-                result.error[n],
-                visits[n],
-                np.ptp(fit.residual[data.station == n]) if visits[n] > 1 else np.nan,
-            )
-            for n, name in enumerate(stations)
-        ],
+        table,
     )
+
+
+def _add_residuals(report: Report, result: Adjustment, readings: Readings) -> None:
+    data = result.fit.occupations
+    residual = result.fit.residual
+    table = [
+        (readings.stations[data.station[row]], moment_text(data.seconds[row], readings.times.dated), residual[row])
+        for row in np.argsort(-np.abs(residual))[:MAX_RESIDUALS]
+    ]
     report.heading("Largest residuals")
-    report.table(
-        {"Station": "", "Time": "", "Residual (mGal)": "+.4f"},
-        [
-            (stations[data.station[n]], moment_text(data.seconds[n], dated), fit.residual[n])
-            for n in np.argsort(-np.abs(fit.residual))[:20]
-        ],
-    )
-    return report
+    report.table({"Station": "", "Time": "", "Residual (mGal)": "+.4f"}, table)
 
 
 def density_report(estimate: DensityEstimate) -> Report:
+    parasnis, nettleton = estimate.parasnis, estimate.nettleton
     report = Report("Density of the topography")
     report.table(
         {"Method": "", "Density (kg/m³)": ".0f", "Standard error": ".0f"},
         [
-            ("Parasnis", estimate.parasnis, estimate.parasnis_error),
-            ("Nettleton", estimate.nettleton, estimate.nettleton_error),
+            ("Parasnis", parasnis.value, parasnis.error),
+            ("Nettleton", nettleton.value, nettleton.error),
         ],
     )
 
@@ -138,17 +141,17 @@ def density_report(estimate: DensityEstimate) -> Report:
         left, right = figure.subplots(1, 2)
         left.plot(1000 * estimate.attraction, estimate.free_air, ".", color=GREY)
         ends = np.array([estimate.attraction.min(), estimate.attraction.max()])
-        left.plot(1000 * ends, estimate.parasnis * ends, color=RED, label=f"{estimate.parasnis:.0f} kg/m³")
+        left.plot(1000 * ends, parasnis.value * ends, color=RED, label=f"{parasnis.value:.0f} kg/m³")
         left.set(
             title="Parasnis",
             xlabel="Pull at 1000 kg/m³, less trend (mGal)",
             ylabel="Free-air anomaly, less trend (mGal)",
         )
         left.legend()
-        trials = estimate.nettleton + np.linspace(-900, 900, 121)
+        trials = nettleton.value + np.linspace(-900, 900, 121)
         right.plot(trials, estimate.correlation(trials), color=BLUE)
         right.axhline(0, color=GREY, lw=0.6)
-        right.axvline(estimate.nettleton, color=RED, label=f"{estimate.nettleton:.0f} kg/m³")
+        right.axvline(nettleton.value, color=RED, label=f"{nettleton.value:.0f} kg/m³")
         right.set(title="Nettleton", xlabel="Density (kg/m³)", ylabel="Correlation of Bouguer anomaly with height")
         right.legend()
 
@@ -160,34 +163,30 @@ def density_report(estimate: DensityEstimate) -> Report:
     return report
 
 
-def merge_report(
-    names: Sequence[str], survey: Array, offsets: Array, ties: Sequence[Tie], duplicate: Array, outlier: Array
-) -> Report:
+def merge_report(result: Merger) -> Report:
+    names = result.names
     report = Report("Merged surveys")
-    counts = (np.bincount(survey, flags, len(names)) for flags in (None, duplicate, outlier))
+    stations = np.bincount(result.survey, minlength=len(names))
+    duplicates = np.bincount(result.survey, result.duplicate, len(names))
+    outliers = np.bincount(result.survey, result.outlier, len(names))
     report.table(
         {"Survey": "", "Offset removed": "+.3f", "Stations": ".0f", "Duplicates": ".0f", "Outliers": ".0f"},
-        zip(names, offsets, *counts),
+        zip(names, result.offsets, stations, duplicates, outliers),
     )
+    ties = []
+    for tie in result.ties:
+        basis = "common stations" if tie.common else "nearby stations"
+        ties.append((names[tie.second], names[tie.first], tie.difference, tie.error, tie.count, basis))
     report.heading("Ties")
     report.table(
         {"Survey": "", "less survey": "", "Difference": "+.3f", "Standard error": ".3f", "Pairs": "d", "From": ""},
-        [
-            (
-                names[t.second],
-                names[t.first],
-                t.difference,
-                t.error,
-                t.count,
-                "common stations" if t.common else "nearby stations",
-            )
-            for t in ties
-        ],
+        ties,
     )
     return report
 
 
-def levelling_report(result: Levelling, unit: str) -> Report:
+def levelling_report(result: LineFit, value_unit: str) -> Report:
+    unit = f"({value_unit})" if value_unit else ""
     report = Report("Tie-line levelling")
     misfits = {"Before": result.before, "After": result.after}
     report.table(

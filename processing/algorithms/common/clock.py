@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 from qgis.core import QgsProcessingParameterDateTime
 
@@ -11,6 +9,7 @@ from ...formats.text.column_names import words
 from ...formats.text.times import DAY, SPREADSHEET_EPOCH, DateOrder, parse_date, parse_moments, split_clock
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
+from ...geophysics.reduction.times import Times
 from ...layers.vector import Rows, as_text
 from ..framework.algorithm import Algorithm
 from ..framework.run import Run
@@ -23,13 +22,7 @@ _PACKED = "hhmmss"
 _UNIT_CHOICES = ["From the field's name", *_UNITS, _PACKED]
 _UNIT_WORDS = {"s": "Seconds", "sec": "Seconds", "secs": "Seconds", "min": "Minutes", "mins": "Minutes"}
 _UNIT_WORDS |= {"h": "Hours", "hr": "Hours", "hour": "Hours"} | {unit.lower(): unit for unit in [*_UNITS, _PACKED]}
-
-
-@dataclass(frozen=True)
-class Times:
-    seconds: Array  # since 1970 if ``dated``, and in UTC if ``universal``
-    dated: bool
-    universal: bool
+_SERIAL_DAYS = (20_000, 60_000)  # a spreadsheet's day numbers for 1954 and 2064
 
 
 def add_clock_options(algorithm: Algorithm) -> None:
@@ -57,29 +50,35 @@ def read_times(run: Run, rows: Rows, time_field: str, date_field: str) -> Times:
     """Either field may be empty, and either may hold both date and time."""
     order = run.option(DATE_ORDER, list(DateOrder))
     days, clock, offset = np.full((3, len(rows)), np.nan)
-    for field in filter(None, (date_field, time_field)):
-        parts = parse_moments(rows.texts(field), order, field)
-        if field == date_field and np.isnan(parts[0]).all():
-            serial = rows.numbers(field)
-            parts = (
-                np.where(np.abs(serial - 40_000) < 20_000, (serial - SPREADSHEET_EPOCH) * DAY, np.nan),
-                clock,
-                offset,
-            )
-            if np.isnan(parts[0]).all():
-                raise InputError(f"Field '{field}' holds no dates. Write them as 2024-01-31.")
-        elif field == time_field and np.isnan(parts[0]).all() and np.isnan(parts[1]).all():
-            parts = days, _elapsed(run, rows, field), offset
-        if field == time_field and np.isfinite(parts[1]).any():
-            clock = parts[1]
-        days, clock, offset = (np.where(np.isnan(old), new, old) for old, new in zip((days, clock, offset), parts))
-    dated = bool(np.isfinite(days).any())
-    seconds = (days if dated else 0) + (clock if np.isfinite(clock).any() else 0) - np.nan_to_num(offset)
-    universal = bool(np.isfinite(offset).any() or {"utc", "gmt"}.intersection(words(time_field)))
-    return Times(seconds, dated, universal)
+    if date_field:
+        days, clock, offset = _date_parts(rows, date_field, order)
+    if time_field:
+        own_days, own_clock, own_offset = parse_moments(rows.texts(time_field), order, time_field)
+        if time_field != date_field and np.isnan(own_days).all() and np.isnan(own_clock).all():
+            own_clock = _elapsed(run, rows, time_field)
+        if np.isfinite(own_clock).any():
+            clock = own_clock
+        days = np.where(np.isnan(days), own_days, days)
+        offset = np.where(np.isnan(offset), own_offset, offset)
+    named_utc = not {"utc", "gmt"}.isdisjoint(words(time_field))
+    return Times.from_parts(days, clock, offset, named_utc)
+
+
+def _date_parts(rows: Rows, field: str, order: DateOrder) -> tuple[Array, Array, Array]:
+    """As ``parse_moments``, but a spreadsheet's day numbers are dates too."""
+    days, clock, offset = parse_moments(rows.texts(field), order, field)
+    if np.isfinite(days).any():
+        return days, clock, offset
+    serial = rows.numbers(field)
+    plausible = (serial > _SERIAL_DAYS[0]) & (serial < _SERIAL_DAYS[1])
+    if not plausible.any():
+        raise InputError(f"Field '{field}' holds no dates. Write them as 2024-01-31.")
+    unstated = np.full(len(rows), np.nan)
+    return np.where(plausible, (serial - SPREADSHEET_EPOCH) * DAY, np.nan), unstated, unstated
 
 
 def _elapsed(run: Run, rows: Rows, field: str) -> Array:
+    """A field of plain numbers, in seconds."""
     values = rows.numbers(field)
     if np.isnan(values).all():
         raise InputError(f"Field '{field}' holds no times. Write them as 14:30:00 or 2024-01-31 14:30:00.")
@@ -90,7 +89,9 @@ def _elapsed(run: Run, rows: Rows, field: str) -> Array:
             raise InputError(f"The times in '{field}' are plain numbers. Choose their unit, under Advanced.")
         run.chose(TIME_UNIT, unit, f"from the name '{field}'")
     if unit == _PACKED:
-        return values // 10_000 * 3600 + values // 100 % 100 * 60 + values % 100
+        hours = values // 10_000
+        minutes = values // 100 % 100
+        return hours * 3600 + minutes * 60 + values % 100
     return values * _UNITS[unit]
 
 
@@ -107,7 +108,8 @@ def read_date(run: Run, name: str) -> float | None:
     day = parse_date(split_clock(value)[0], True) if isinstance(value, str) else None
     if day is None:
         date = run.algorithm.parameterAsDateTime(run.parameters, name, run.context).date()
-        date = date if date.isValid() else run.algorithm.parameterAsDate(run.parameters, name, run.context)
+        if not date.isValid():
+            date = run.algorithm.parameterAsDate(run.parameters, name, run.context)
         day = parse_date(as_text(date), True)
     if day is None and as_text(value):
         raise InputError(f"'{as_text(value)}' is not a date. Write it as 2024-01-31.")

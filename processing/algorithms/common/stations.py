@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from typing import TypeVar
-
 import numpy as np
 from qgis.core import QgsWkbTypes
 
@@ -13,12 +10,13 @@ from ...formats.text.column_names import words
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
 from ...geophysics.reduction.gravity_anomalies import possible_heights
+from ...geophysics.reduction.rows import RowJournal
+from ...geophysics.reduction.rows import for_all_rows as for_all_rows
+from ...geophysics.reduction.rows import number_labels as number_labels
 from ...layers.crs import NO_CRS_ADVICE, Crs, bounds_of, crs_name, transform, utm_zone, working_scale
 from ...layers.metric import MetricPlane
 from ...layers.vector import Rows, Source
 from ..framework.run import Run
-
-Label = TypeVar("Label", bound=Hashable)
 
 STATION_NAMES = ("station", "stationid", "stn", "sta", "site", "name", "point", "id")
 ANOMALY_NAMES = ("complete", "bouguer", "levelled", "residual", "anomaly", "value", "gravity")
@@ -28,6 +26,8 @@ GRAVITY_NAMES = ("gravity", "grav", "gobs", "obsg", "observed", "obs", "g")
 HEIGHT_NAMES = ("height", "elevation", "elev", "altitude", "alt", "z", "h")
 HEIGHT_FIELD = "HEIGHT_FIELD"
 HEIGHT_HELP = "Height above the datum in metres. If empty, the points' Z, or else found by name."
+NARROW = 5  # coordinates without a CRS that span less than this are likelier degrees than metres
+MOST_SAMPLED = 2000  # positions, in finding a layer's bounds in another CRS
 
 
 def find_height_field(run: Run, source: Source) -> str:
@@ -57,18 +57,26 @@ def field_values(run: Run, rows: Rows, field: str) -> Array:
     return values
 
 
+def optional_values(run: Run, rows: Rows, field: str) -> Array | None:
+    """As ``field_values``, or None if no field is chosen."""
+    return field_values(run, rows, field) if field else None
+
+
+def row_journal(run: Run, rows: Rows) -> RowJournal:
+    """The run's log, naming rows by their feature ids."""
+    return RowJournal(run, rows.source.name, rows.name_some)
+
+
 def warn_incomplete(run: Run, rows: Rows, failed: Array, lacking: str, outcome: str = "get NULL") -> None:
-    if failed.all():
-        raise InputError(f"No row of {rows.source.name} can be used: each lacks {lacking}.")
-    if failed.any():
-        run.warn(f"{rows.name_some(failed)} lack {lacking}, and {outcome}.")
+    """Count and name the rows that ``failed``, or refuse if all did."""
+    row_journal(run, rows).incomplete(failed, lacking, outcome)
 
 
 def plane_for(run: Run, x: Array, y: Array, source: Source, crs_parameter: str = "") -> MetricPlane:
     """A plane on which to work with positions of ``source``: in the CRS asked for, its own, or its UTM zone."""
     crs = run.algorithm.parameterAsCrs(run.parameters, crs_parameter, run.context) if crs_parameter else Crs()
     if not source.crs.isValid():
-        narrow = max(np.nanmax(axis) - np.nanmin(axis) for axis in (x, y)) < 5
+        narrow = max(np.nanmax(axis) - np.nanmin(axis) for axis in (x, y)) < NARROW
         if crs.isGeographic() or (could_be_degrees(x, y) and (narrow or crs.isValid())):
             raise InputError(f"{source.name} has no CRS, and may be in degrees. {NO_CRS_ADVICE}")
         if crs.isValid():
@@ -79,14 +87,18 @@ def plane_for(run: Run, x: Array, y: Array, source: Source, crs_parameter: str =
         crs = utm_zone(x, y, source.crs) if source.crs.isGeographic() else source.crs
         if crs_parameter and crs != source.crs:
             run.chose(crs_parameter, crs_name(crs), "the points' UTM zone")
-    some = np.flatnonzero(np.isfinite(x + y))
-    some = np.r_[
-        some[:: len(some) // 2000 + 1], [pick(axis) for pick in (np.nanargmin, np.nanargmax) for axis in (x, y)]
-    ]
+    some = _outline(x, y)
     x, y = transform(x[some], y[some], source.crs, crs, run.context.transformContext())
     if np.isnan(x).all():
         raise InputError(f"{source.name} lies outside the area that {crs_name(crs)} can describe.")
     return MetricPlane(crs, working_scale(crs, bounds_of(x, y), source.name, run.warn))
+
+
+def _outline(x: Array, y: Array) -> Array:
+    """The rows of an even sample of the positions, and of the outermost four."""
+    known = np.flatnonzero(np.isfinite(x + y))
+    sample = known[:: len(known) // MOST_SAMPLED + 1]
+    return np.r_[sample, np.nanargmin(x), np.nanargmin(y), np.nanargmax(x), np.nanargmax(y)]
 
 
 def metric_plane(run: Run, rows: Rows, crs_parameter: str = "") -> tuple[MetricPlane, Array, Array]:
@@ -94,18 +106,5 @@ def metric_plane(run: Run, rows: Rows, crs_parameter: str = "") -> tuple[MetricP
     if np.isnan(rows.x + rows.y).all():
         raise InputError(f"No row of {rows.source.name} has a position. Make points of it with Import table.")
     plane = plane_for(run, rows.x, rows.y, rows.source, crs_parameter)
-    return plane, *plane.from_map(rows.x, rows.y, rows.source.crs, run.context.transformContext())
-
-
-def number_labels(labels: Sequence[Label]) -> tuple[list[Label], Array]:
-    """The distinct labels in order of appearance, and each row's place among them."""
-    places: dict[Label, int] = {}
-    numbers = np.array([places.setdefault(label, len(places)) for label in labels], int)
-    return list(places), numbers
-
-
-def for_all_rows(values: Array, used: Array) -> Array:
-    """Results for the ``used`` rows, with blanks for the others."""
-    whole = np.full(len(used), np.nan) if values.dtype.kind == "f" else np.ma.masked_all(len(used), int)
-    whole[used] = values
-    return whole
+    east, north = plane.from_map(rows.x, rows.y, rows.source.crs, run.context.transformContext())
+    return plane, east, north

@@ -2,34 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-import numpy as np
+from functools import partial
 
 from ...formats.tables.table import text_column
 from ...formats.text.times import iso_text
-from ...geophysics.basics.errors import InputError
-from ...geophysics.basics.grid import Array
-from ...geophysics.basics.messages import some_of
-from ...geophysics.basics.robust import rms
-from ...geophysics.reduction.network_adjustment import MAX_DEGREE, Adjustment, Scaling, adjust_network
-from ...geophysics.reduction.occupations import average_occupations
-from ...geophysics.reduction.tide import longman_tide
-from ...layers.crs import Crs, longitude_latitude, on_earth
+from ...geophysics.reduction.gravity_survey import SurveyOptions, Tide, adjust_survey
+from ...geophysics.reduction.network_adjustment import MAX_DEGREE, Adjustment, Scaling
+from ...geophysics.reduction.readings import Readings
+from ...geophysics.reduction.times import LARGEST_UTC_OFFSET, moment_text
+from ...layers.crs import Crs
 from ...layers.provenance import Quantity
 from ...layers.vector_writer import NO_GEOMETRY, Points
-from ...presentation.reduction_reports import adjustment_report, moment_text
+from ...presentation.reduction_reports import adjustment_report
 from ...presentation.vector_style import coloured_points
 from ..common.clock import add_clock_options
+from ..common.stations import row_journal
 from ..framework import groups
 from ..framework.algorithm import TABLE, Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import Look, write_layer, write_report
 from ..framework.run import Run
 from .control import Positions, add_control, read_bases, read_positions, typed_bases
-from .readings import Readings, add_reading_fields, add_reading_options, read_readings
-
-TIDE_WHERE_MISSING, TIDE_REPLACE, TIDE_NONE = range(3)
-VISIT_GAP = 1800.0  # seconds between readings that make two occupations of one station
+from .readings import add_reading_fields, add_reading_options, read_readings
 
 
 class AdjustGravity(Algorithm):
@@ -63,14 +56,14 @@ class AdjustGravity(Algorithm):
             self.TIDE,
             "Earth tide",
             "Longman's tide is never added on top of the meter's own.",
-            ["Add where it is missing", "Replace the meter's", "Leave the readings as they are"],
+            [tide.value for tide in Tide],
         )
         self.addNumber(
             self.UTC_OFFSET,
             "Times ahead of UTC (hours)",
             "For the tide, if the table is in local time.",
-            least=-14,
-            most=14,
+            least=-LARGEST_UTC_OFFSET,
+            most=LARGEST_UTC_OFFSET,
         )
         self.addNumber(
             self.DRIFT_DEGREE,
@@ -85,14 +78,14 @@ class AdjustGravity(Algorithm):
             self.SCALE,
             "Meter scale",
             "Demanded means three standard errors from 1.",
-            [s.value for s in Scaling],
+            [scaling.value for scaling in Scaling],
             advanced=True,
         )
         self.addNumber(
             self.LOOP_GAP,
             "Pause that ends a loop (hours)",
             "The meter may jump overnight.",
-            6,
+            SurveyOptions.loop_gap,
             least=0.01,
             advanced=True,
         )
@@ -100,7 +93,7 @@ class AdjustGravity(Algorithm):
             self.SETUP_ERROR,
             "Error of setting up (mGal)",
             "What an occupation's own scatter cannot show.",
-            0.005,
+            SurveyOptions.setup_error,
             least=1e-4,
             advanced=True,
         )
@@ -111,7 +104,7 @@ class AdjustGravity(Algorithm):
         add_clock_options(self)
         self.addLayerOutput(self.OUTPUT, "Adjusted gravity", "A row for each station, in mGal.")
         self.addLayerOutput(
-            self.OCCUPATIONS, "Occupations", "A row for each visit, with drift and residual.", TABLE, True
+            self.OCCUPATIONS, "Occupations", "A row for each visit, with drift and residual.", TABLE, optional=True
         )
         self.addReport("Drift curves, repeats, residuals and suspected tares.")
 
@@ -120,144 +113,58 @@ class AdjustGravity(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            readings = read_readings(run)
-            positions = read_positions(run, readings)
-            result, absolute = self._adjust(run, readings, positions)
-            _assess(run, result, readings)
-            visits = np.bincount(result.fit.occupations.station, minlength=len(readings.stations))
-            columns = {
-                "station": text_column(readings.stations),
-                "gravity": result.gravity,
-                "sigma": result.error,
-                "visits": visits,
-                "height": positions.height,
-            }
-            quantity = Quantity("Observed gravity" if absolute else "Relative gravity", "mGal")
-            look = Look(quantity, coloured_points("gravity", result.gravity, "mGal"), {"gravity": quantity})
-            write_layer(run, self.OUTPUT, columns, Points(positions.x, positions.y), positions.crs, look)
-            self._write_occupations(run, result, readings)
-            write_report(
-                run,
-                lambda: adjustment_report(
-                    result, readings.stations, readings.meters, readings.times.dated, run.notes
-                ),
-            )
-        return run.results
-
-    def _adjust(self, run: Run, readings: Readings, positions: Positions) -> tuple[Adjustment, bool]:
-        bases, absolute = read_bases(run, readings)
-        degree = run.optional(self.DRIFT_DEGREE)
-
-        def solve(tide: Array | float, degree: float | None) -> Adjustment:
-            corrected = replace(readings.observations, value=readings.observations.value + tide)
-            occupations = average_occupations(
-                corrected.take(readings.accepted),
-                3600 * run.number(self.LOOP_GAP),
-                VISIT_GAP,
-                run.number(self.SETUP_ERROR),
-            )
-            return adjust_network(
-                occupations,
+            rows, readings = read_readings(run)
+            positions = read_positions(run, rows, readings)
+            bases = read_bases(run)
+            result = adjust_survey(
+                readings,
                 bases,
-                len(readings.stations),
-                None if degree is None else int(degree),
-                run.option(self.SCALE, list(Scaling)),
-                run.switch(self.REMOVE_TARES),
+                positions.in_degrees,
+                self._options(run),
+                row_journal(run, rows),
+                partial(run.chose, self.DRIFT_DEGREE),
                 run.progress,
             )
+            quantity = Quantity("Relative gravity" if bases is None else "Observed gravity", "mGal")
+            self._write_stations(run, result, readings, positions, quantity)
+            self._write_occupations(run, result, readings)
+            write_report(run, lambda: adjustment_report(result, readings, run.notes))
+        return run.results
 
-        tide = self._tide(run, readings, positions)
-        automatic = run.choice(self.TIDE) == TIDE_WHERE_MISSING
-        if tide.any() and automatic:
-            # A table does not say whether it has been corrected already, but its repeats can.
-            with_tide, without = (solve(each, 1).fit for each in (tide, 0.0))
-            if without.freedom > 1 and with_tide.misfit > 2 * without.misfit + 4:
-                run.warn(
-                    "The repeats agree much better without Longman's tide, so it was not added. Either the "
-                    "readings are free of tide already, or the time zone is wrong. To add it regardless, "
-                    "choose to replace the meter's tide."
-                )
-                tide = np.zeros_like(tide)
-        if tide.any():
-            run.note(f"Longman's tide changed the readings by up to {np.abs(tide).max():.3f} mGal.")
-        result = solve(tide, degree)
-        if degree is None:
-            run.chose(self.DRIFT_DEGREE, max(result.fit.terms.degrees), "the highest that the repeats support")
-        return result, absolute
+    def _options(self, run: Run) -> SurveyOptions:
+        degree = run.optional(self.DRIFT_DEGREE)
+        return SurveyOptions(
+            tide=run.option(self.TIDE, list(Tide)),
+            utc_offset=run.optional(self.UTC_OFFSET),
+            drift_degree=None if degree is None else int(degree),
+            scaling=run.option(self.SCALE, list(Scaling)),
+            loop_gap=run.number(self.LOOP_GAP),
+            setup_error=run.number(self.SETUP_ERROR),
+            remove_tares=run.switch(self.REMOVE_TARES),
+        )
 
-    def _tide(self, run: Run, readings: Readings, positions: Positions) -> Array:
-        """What to add to each reading."""
-        mode = run.choice(self.TIDE)
-        own = np.nan_to_num(readings.optional("tide"))
-        stated = readings.optional("tide_done")
-        done = np.where(np.isnan(stated), own.any(), stated == 1)
-        wanted = readings.accepted & (mode != TIDE_NONE) & (~done | (mode == TIDE_REPLACE))
-        if not wanted.any():
-            run.note("The readings keep the meter's own tide correction." if done.any() else "No tide was added.")
-            return np.zeros(len(own))
-        longitude, latitude = readings.optional("tide_lon"), readings.optional("tide_lat")
-        if on_earth(positions.crs) and np.isfinite(positions.x).any():
-            placed = longitude_latitude(positions.x, positions.y, positions.crs, "the tide")
-            longitude, latitude = (axis[readings.observations.station] for axis in placed)
-        known = np.flatnonzero(np.isfinite(longitude + latitude))
-        if not readings.times.dated or not known.size:
-            lack = "positions" if readings.times.dated else "dates"
-            if mode == TIDE_REPLACE:
-                raise InputError(f"The tide cannot be computed, because the readings have no {lack}.")
-            run.warn(f"No tide was added, because the readings have no {lack}. It can reach 0.2 mGal.")
-            return np.zeros(len(own))
-        offset = run.optional(self.UTC_OFFSET)
-        if offset is None and not readings.times.universal:
-            raise InputError(
-                "The tide needs the time zone of the table's times. Give their UTC offset, which is 0 for UTC, "
-                "or choose to leave the readings as they are."
-            )
-        if offset and readings.times.universal:
-            run.warn("The UTC offset is not used, because the times are in UTC already.")
-        seconds = readings.times.seconds - (0 if readings.times.universal else 3600 * (offset or 0))
-        # Across a survey the tide hardly varies, so any position serves for a station without one.
-        where = np.where(np.isfinite(longitude + latitude), np.arange(len(own)), known[0])
-        return np.where(wanted, longman_tide(longitude[where], latitude[where], 0.0, seconds) - done * own, 0)
+    def _write_stations(
+        self, run: Run, result: Adjustment, readings: Readings, positions: Positions, quantity: Quantity
+    ) -> None:
+        columns = {
+            "station": text_column(readings.stations),
+            **result.station_columns(),
+            "height": positions.height,
+        }
+        look = Look(quantity, coloured_points("gravity", result.gravity, "mGal"), {"gravity": quantity})
+        write_layer(run, self.OUTPUT, columns, Points(positions.x, positions.y), positions.crs, look)
 
     def _write_occupations(self, run: Run, result: Adjustment, readings: Readings) -> None:
-        fit, data = result.fit, result.fit.occupations
+        data = result.fit.occupations
         columns = {
             "station": text_column(readings.stations[each] for each in data.station),
             "meter": text_column(readings.meters[each] for each in data.meter),
             "loop": data.loop + 1,
-            "time": text_column(
-                iso_text(round(t), "") if readings.times.dated else moment_text(t, False) for t in data.seconds
-            ),
-            "reading": data.value,
-            "sigma": data.error,
-            "drift": np.concatenate([fit.drift(n, data.seconds[data.loop == n]) for n in np.unique(data.loop)]),
-            "residual": fit.residual,
+            "time": text_column(_time_text(seconds, readings.times.dated) for seconds in data.seconds),
+            **result.occupation_columns(),
         }
         write_layer(run, self.OCCUPATIONS, columns, NO_GEOMETRY, Crs(), Look(Quantity("Occupations", "mGal")))
 
 
-def _assess(run: Run, result: Adjustment, readings: Readings) -> None:
-    fit, data = result.fit, result.fit.occupations
-    run.note(
-        f"{len(data):,} occupations in {len(fit.terms.degrees)} loops, with {max(fit.freedom, 0)} to spare. "
-        f"Their residuals have an RMS of {rms(fit.residual):.4f} mGal."
-    )
-    for meter in fit.terms.scaled:
-        run.note(f"Meter {readings.meters[meter]} reads {fit.scale[meter]:.6f} for each mGal; this is corrected.")
-    visited = set(readings.observations.station[readings.accepted].tolist())
-    if loose := [name for n, name in enumerate(readings.stations) if n in visited and np.isnan(result.gravity[n])]:
-        run.warn(f"Station {some_of(loose, 10)} is not connected to a base by any loop, so its gravity is NULL.")
-    if 0 in fit.terms.degrees and not run.has(AdjustGravity.DRIFT_DEGREE):
-        run.warn(
-            f"{fit.terms.degrees.count(0)} loops have no repeat, so their drift is unknown and taken as none."
-        )
-    for first, size in result.tares:
-        run.warn(
-            f"A tare of {size:+.3f} mGal is suspected before station {readings.stations[data.station[first]]} at "
-            f"{moment_text(data.seconds[first], readings.times.dated)}, and was "
-            f"{'' if fit.terms.tares else 'not '}removed."
-        )
-    if fit.unit_error > 5:
-        run.warn(
-            f"The repeats disagree {fit.unit_error:.0f} times more than their errors allow. Check names and bases."
-        )
+def _time_text(seconds: float, dated: bool) -> str | None:
+    return iso_text(round(seconds), "") if dated else moment_text(seconds, dated)

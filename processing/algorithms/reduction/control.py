@@ -1,4 +1,4 @@
-"""What ties an adjustment to the world: absolute bases and surveyed positions, matched by station name."""
+"""The parameters and the reading of an adjustment's absolute bases and surveyed positions."""
 
 from __future__ import annotations
 
@@ -12,14 +12,14 @@ from ...formats.text.numbers import parse_number
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
 from ...geophysics.basics.messages import some_of
-from ...geophysics.reduction.network_fit import Bases
-from ...layers.crs import Crs
+from ...geophysics.reduction.control import Base, match_names, station_medians
+from ...geophysics.reduction.readings import Readings
+from ...layers.crs import Crs, longitude_latitude, on_earth
 from ...layers.quantities import ELEVATIONS, MILLIGALS
-from ...layers.vector import read_rows
+from ...layers.vector import Rows, read_rows
 from ..common.stations import HEIGHT_NAMES, STATION_NAMES
 from ..framework.algorithm import TABLE, Algorithm
 from ..framework.run import Run
-from .readings import Readings
 
 BASE_VALUES = "BASE_VALUES"
 BASES = "BASES"
@@ -30,6 +30,10 @@ POSITIONS = "POSITIONS"
 POSITION_STATION_FIELD = "POSITION_STATION_FIELD"
 POSITION_HEIGHT_FIELD = "POSITION_HEIGHT_FIELD"
 
+# A comma divides two bases only if another name = follows it; otherwise it belongs to a number.
+_BETWEEN_BASES = re.compile(r"[;\n]|,(?=[^,=]*=)")
+_TYPED_BASE = re.compile(r"(?P<name>.+?)[=:](?P<gravity>[^±+]+)(?:(?:±|\+/?-)(?P<error>.+))?")
+
 
 @dataclass(frozen=True)
 class Positions:
@@ -38,11 +42,22 @@ class Positions:
     height: Array
     crs: Crs
 
+    def in_degrees(self) -> tuple[Array, Array] | None:
+        """Longitude and latitude, if any station has them."""
+        if not on_earth(self.crs) or np.isnan(self.x).all():
+            return None
+        return longitude_latitude(self.x, self.y, self.crs, "the tide")
+
 
 def add_control(algorithm: Algorithm) -> None:
     algorithm.addText(BASE_VALUES, "Absolute bases (mGal)", "Such as: A1 = 977712.34; B7 = 977690.12 ± 0.01")
     algorithm.addSource(
-        BASES, "Table of absolute bases", "Instead of, or as well as, typed ones.", TABLE, True, True
+        BASES,
+        "Table of absolute bases",
+        "Instead of, or as well as, typed ones.",
+        TABLE,
+        optional=True,
+        advanced=True,
     )
     by_name = "If empty, found by name."
     add = partial(algorithm.addField, parent=BASES, optional=True, advanced=True)
@@ -68,8 +83,8 @@ def add_control(algorithm: Algorithm) -> None:
         "Positions: station field",
         "If empty, found by name.",
         POSITIONS,
-        True,
-        True,
+        optional=True,
+        advanced=True,
         likely=STATION_NAMES,
     )
     algorithm.addField(
@@ -77,80 +92,49 @@ def add_control(algorithm: Algorithm) -> None:
         "Positions: height field (m)",
         "If empty, found by name, or Z.",
         POSITIONS,
-        True,
-        True,
+        optional=True,
+        advanced=True,
         holds=ELEVATIONS,
         likely=HEIGHT_NAMES,
     )
 
 
-def _loose(name: str) -> str:
-    """A spreadsheet turns 007 into 7, and a GPS may turn a12 into A12."""
-    number = parse_number(name) if re.fullmatch(r"[\d.]+", name) else None
-    return name.casefold() if number is None else repr(number)
-
-
-def match_names(stations: list[str], names: list[str]) -> Array:
-    """For each name, its place among the stations, or −1. Case and leading zeros count only if they must."""
-    exact = {station: place for place, station in enumerate(stations)}
-    loose: dict[str, int] = {}
-    for station in set(stations).difference(names):
-        loose[_loose(station)] = -1 if _loose(station) in loose else exact[station]
-    return np.array([exact.get(name, loose.get(_loose(name), -1)) for name in names], int)
-
-
-def read_bases(run: Run, readings: Readings) -> tuple[Bases, bool]:
-    """The bases that were read in the survey, and whether they are absolute."""
-    given = typed_bases(run)
-    typed = len(given)
-    if run.has(BASES):
-        source = run.source(BASES)
-        name = run.field(BASE_STATION_FIELD, source, required=True)
-        value = run.field(BASE_GRAVITY_FIELD, source, required=True)
-        sigma = run.field(BASE_SIGMA_FIELD, source)
-        rows = read_rows(source, [name, value, sigma])
-        errors = np.nan_to_num(rows.numbers(sigma)) if sigma else np.zeros(len(rows))
-        given += [base for base in zip(rows.texts(name), rows.numbers(value), errors) if np.isfinite(base[1])]
-    visited = readings.observations.station[readings.accepted]
-    if not given and not run.has(BASES):
-        first = visited[np.argmin(readings.observations.seconds[readings.accepted])]
-        run.warn(f"No absolute base is given, so gravity is relative to station {readings.stations[first]}.")
-        return Bases(np.array([first]), np.zeros(1), np.zeros(1)), False
-    place = match_names(readings.stations, [base[0] for base in given])
-    found = np.isin(place, visited)
-    if not found.any() or not found[:typed].all():
-        missing = [base[0] for base, read in zip(given, found) if not read]
-        raise InputError(
-            f"Base {some_of(missing) or 'station'} has no accepted reading. The stations are: "
-            f"{some_of(readings.stations, 20)}."
-        )
-    gravity, error = (np.array([base[part] for base in given], float)[found] for part in (1, 2))
-    if np.abs(gravity).max() > 2e6:
-        raise InputError(
-            f"A base's gravity of {np.abs(gravity).max():.10g} is not in mGal. Convert it from µGal or µm/s²."
-        )
-    run.note(f"Tied to base {some_of([readings.stations[each] for each in place[found]], 20)}.")
-    return Bases(place[found], gravity, error), True
-
-
-def typed_bases(run: Run) -> list[tuple[str, float, float]]:
-    """Each one's name, gravity and standard error."""
-    text = run.text(BASE_VALUES)
-    bases = []
-    for entry in filter(str.strip, re.split(r"[;\n]|,(?=[^,=]*=)", text)):
-        match = re.fullmatch(r"(.+?)[=:]([^±+]+)(?:(?:±|\+/?-)(.+))?", entry.strip())
-        values = [parse_number(part or "0") for part in match.groups()[1:]] if match else [None, None]
-        if match is None or values[0] is None or values[1] is None:
-            raise InputError(
-                f"The base '{entry.strip()}' must be written as name = gravity, such as A1 = 977712.34."
-            )
-        bases.append((match[1].strip(), values[0], values[1]))
+def read_bases(run: Run) -> list[Base] | None:
+    """The typed bases, then those of the table; None if neither is given."""
+    bases = typed_bases(run)
+    if not run.has(BASES):
+        return bases or None
+    source = run.source(BASES)
+    name_field = run.field(BASE_STATION_FIELD, source, required=True)
+    gravity_field = run.field(BASE_GRAVITY_FIELD, source, required=True)
+    sigma_field = run.field(BASE_SIGMA_FIELD, source)
+    rows = read_rows(source, [name_field, gravity_field, sigma_field])
+    errors = np.nan_to_num(rows.numbers(sigma_field)) if sigma_field else np.zeros(len(rows))
+    for name, gravity, error in zip(rows.texts(name_field), rows.numbers(gravity_field), errors):
+        if np.isfinite(gravity):
+            bases.append(Base(name, gravity, error, required=False))
     return bases
 
 
-def read_positions(run: Run, readings: Readings) -> Positions:
-    """The median of each station's fixes."""
-    rows, place, height = readings.rows, readings.observations.station, readings.optional("elevation")
+def typed_bases(run: Run) -> list[Base]:
+    entries = [entry.strip() for entry in _BETWEEN_BASES.split(run.text(BASE_VALUES))]
+    return [_parse_base(entry) for entry in entries if entry]
+
+
+def _parse_base(entry: str) -> Base:
+    match = _TYPED_BASE.fullmatch(entry)
+    if match:
+        gravity = parse_number(match["gravity"])
+        error = parse_number(match["error"] or "0")
+        if gravity is not None and error is not None:
+            return Base(match["name"].strip(), gravity, error)
+    raise InputError(f"The base '{entry}' must be written as name = gravity, such as A1 = 977712.34.")
+
+
+def read_positions(run: Run, rows: Rows, readings: Readings) -> Positions:
+    """The median of each station's fixes: those of the layer of positions, or else of the readings' ``rows``."""
+    place = readings.observations.station
+    height = readings.table.optional("elevation")
     if run.has(POSITIONS):
         source = run.source(POSITIONS)
         name = run.field(POSITION_STATION_FIELD, source, required=True)
@@ -162,12 +146,10 @@ def read_positions(run: Run, readings: Readings) -> Positions:
             raise InputError(
                 f"No name in '{name}' of {source.name} is one of the stations: {some_of(readings.stations)}."
             )
-    medians = np.full((3, len(readings.stations)), np.nan)
-    for axis, values in zip(medians, (rows.x, rows.y, height)):
-        known = np.isfinite(values)
-        for station in np.unique(place[known & (place >= 0)]):
-            axis[station] = np.median(values[known & (place == station)])
-    unplaced = [name for name, x in zip(readings.stations, medians[0]) if np.isnan(x)]
-    if unplaced and (run.has(POSITIONS) or len(unplaced) < len(readings.stations)):
+    count = len(readings.stations)
+    x = station_medians(rows.x, place, count)
+    y = station_medians(rows.y, place, count)
+    unplaced = [readings.stations[each] for each in np.flatnonzero(np.isnan(x))]
+    if unplaced and (run.has(POSITIONS) or len(unplaced) < count):
         run.warn(f"Station {some_of(unplaced)} has no position, and is kept without geometry.")
-    return Positions(medians[0], medians[1], medians[2], rows.source.crs)
+    return Positions(x, y, station_medians(height, place, count), rows.source.crs)

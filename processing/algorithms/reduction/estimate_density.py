@@ -6,8 +6,8 @@ import numpy as np
 
 from ...formats.tables.table import text_column
 from ...geophysics.basics.constants import CRUST_DENSITY
-from ...geophysics.reduction.bouguer_density import estimate_density
-from ...geophysics.reduction.gravity_anomalies import cap_attraction, slab_attraction
+from ...geophysics.basics.grid import Stations
+from ...geophysics.reduction.bouguer_density import MAX_TREND_ORDER, TREND_ORDER, estimate_density
 from ...layers.crs import Crs
 from ...layers.provenance import Quantity
 from ...layers.quantities import ELEVATIONS, MILLIGALS
@@ -22,14 +22,13 @@ from ..common.stations import (
     find_height_field,
     heights,
     metric_plane,
-    warn_incomplete,
+    optional_values,
+    row_journal,
 )
 from ..framework import groups
 from ..framework.algorithm import TABLE, Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import Look, write_layer, write_report
 from ..framework.run import Run
-
-ROCK_DENSITIES = (1400, 3400)
 
 
 class EstimateDensity(Algorithm):
@@ -80,7 +79,13 @@ class EstimateDensity(Algorithm):
             advanced=True,
         )
         self.addNumber(
-            self.TREND, "Order of the regional trend", "0 removes only the mean.", 1, least=0, most=4, integer=True
+            self.TREND,
+            "Order of the regional trend",
+            "0 removes only the mean.",
+            TREND_ORDER,
+            least=0,
+            most=MAX_TREND_ORDER,
+            integer=True,
         )
         self.addChoice(
             self.BOUGUER, "Bouguer correction", "As in the reduction.", ["Spherical cap", "Slab"], advanced=True
@@ -94,30 +99,27 @@ class EstimateDensity(Algorithm):
         with Run(self, parameters, context, feedback) as run:
             source = run.source()
             anomaly_field = run.field(self.FREE_AIR_FIELD, source, required=True)
-            height_field, terrain_field = find_height_field(run, source), run.field(self.TERRAIN_FIELD, source)
+            height_field = find_height_field(run, source)
+            terrain_field = run.field(self.TERRAIN_FIELD, source)
             rows = read_rows(source, [anomaly_field, height_field, terrain_field], run.progress.part(0, 0.5))
             _, east, north = metric_plane(run, rows)
-            free_air, height = field_values(run, rows, anomaly_field), heights(run, rows, height_field)
-            pull = run.option(self.BOUGUER, [cap_attraction, slab_attraction])(height, 1)
-            if terrain_field:
-                pull -= field_values(run, rows, terrain_field) / run.density(self.TERRAIN_DENSITY)
-            used = np.isfinite(east + north + free_air + pull)
-            warn_incomplete(run, rows, ~used, "a position or a value", "are left out")
-            order = run.integer(self.TREND)
-            found = estimate_density(east[used], north[used], free_air[used], height[used], pull[used], order)
-            run.log(f"Parasnis: {found.parasnis:.0f} ± {found.parasnis_error:.0f} kg/m³.")
-            run.log(f"Nettleton: {found.nettleton:.0f} ± {found.nettleton_error:.0f} kg/m³.")
-            if not ROCK_DENSITIES[0] < found.parasnis < ROCK_DENSITIES[1] or found.parasnis_error > 300:
-                run.warn("The estimate is unlikely or poorly determined: the geology may follow the relief here.")
+            found = estimate_density(
+                Stations(east, north, field_values(run, rows, anomaly_field)),
+                heights(run, rows, height_field),
+                row_journal(run, rows),
+                terrain=optional_values(run, rows, terrain_field),
+                terrain_density=run.density(self.TERRAIN_DENSITY) if terrain_field else CRUST_DENSITY,
+                trend_order=run.integer(self.TREND),
+                spherical_cap=run.choice(self.BOUGUER) == 0,
+            )
             columns = {
                 "method": text_column(["Parasnis", "Nettleton"]),
-                "density": np.array([found.parasnis, found.nettleton]),
-                "sigma": np.array([found.parasnis_error, found.nettleton_error]),
-                "stations": np.full(2, used.sum()),
+                "density": np.array([found.parasnis.value, found.nettleton.value]),
+                "sigma": np.array([found.parasnis.error, found.nettleton.error]),
+                "stations": np.full(2, len(found.height)),
             }
-            write_layer(
-                run, self.OUTPUT, columns, NO_GEOMETRY, Crs(), Look(Quantity("Density estimates", "kg/m³"))
-            )
+            look = Look(Quantity("Density estimates", "kg/m³"))
+            write_layer(run, self.OUTPUT, columns, NO_GEOMETRY, Crs(), look)
             write_report(run, lambda: density_report(found))
-            run.results |= {self.PARASNIS: found.parasnis, self.NETTLETON: found.nettleton}
+            run.results |= {self.PARASNIS: found.parasnis.value, self.NETTLETON: found.nettleton.value}
         return run.results

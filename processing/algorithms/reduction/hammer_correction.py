@@ -10,16 +10,24 @@ from ...formats.text.numbers import is_blank, parse_number
 from ...geophysics.basics.constants import CRUST_DENSITY
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
-from ...geophysics.reduction.hammer import ZONES, zone_correction
+from ...geophysics.reduction.hammer import FOOT, ZONES, check_seam, hammer_correction, reach_of
 from ...layers.provenance import Quantity
 from ...layers.quantities import MILLIGALS
 from ...layers.vector import Rows, read_rows
 from ...presentation import scales
-from ..common.stations import field_values, warn_incomplete
+from ..common.stations import optional_values, row_journal
 from ..framework import groups
 from ..framework.algorithm import TABLE, Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import write_extended
 from ..framework.run import Run
+
+QUANTITIES = {
+    "hammer": Quantity("Hammer correction", "mGal"),
+    "terr_total": Quantity("Terrain correction", "mGal"),
+}
+# A bare letter would take a station's g or h for a zone.
+WHOLE_ZONE = re.compile(r"(?:zone|hammer)[_ ]?(?P<letter>[B-M])", re.IGNORECASE)
+COMPARTMENT = re.compile(r"(?:zone[_ ]?)?(?P<letter>[B-M])[_ ]?(?P<number>\d\d?)", re.IGNORECASE)
 
 
 class HammerCorrection(Algorithm):
@@ -66,43 +74,23 @@ class HammerCorrection(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            source, outer_field = run.source(), run.text(self.TERRAIN_FIELD)
+            source = run.source()
+            outer_field = run.text(self.TERRAIN_FIELD)
             zones = _zone_fields(source.field_names)
-            rows = read_rows(source, [outer_field, *(name for names in zones.values() for name in names)])
-            metres, density = (
-                run.option(self.UNIT, [1, 0.3048]),
-                run.density(self.DENSITY),
-            )
-            inner = np.zeros(len(rows))
-            for letter, names in zones.items():
-                inner += zone_correction(ZONES[letter], metres * _relief(rows, letter, names), density)
-            reach = ZONES[max(zones)].outer
-            run.log(
-                f"Zones {', '.join(zones)}, from fields {', '.join(names[0] for names in zones.values())}, "
-                f"reach {reach:.1f} m."
-            )
-            start = source.provenance.parameters.get("INNER_RADIUS")
-            if outer_field and start is not None and abs(start - reach) > 0.05 * reach:
-                run.warn(
-                    f"The DEM's correction starts at {start:g} m and these zones end at {reach:.1f} m, so the "
-                    f"ground between is {'counted twice' if start < reach else 'left out'}. Change its inner "
-                    "radius."
-                )
-            total = inner + (field_values(run, rows, outer_field) if outer_field else 0)
-            warn_incomplete(run, rows, np.isnan(total), "a number for every compartment or the outer correction")
-            quantities = {
-                "hammer": Quantity("Hammer correction", "mGal"),
-                "terr_total": Quantity("Terrain correction", "mGal"),
-            }
-            write_extended(
-                run,
-                self.OUTPUT,
-                rows,
-                {"hammer": inner, "terr_total": total},
-                quantities,
-                "terr_total",
-                scales.linear,
-            )
+            zone_fields = [name for names in zones.values() for name in names]
+            rows = read_rows(source, [outer_field, *zone_fields])
+            metres = run.option(self.UNIT, [1, FOOT])
+            density = run.density(self.DENSITY)
+            relief = {letter: metres * _relief(rows, letter, names) for letter, names in zones.items()}
+            reach = reach_of(zones)
+            first_fields = ", ".join(names[0] for names in zones.values())
+            run.log(f"Zones {', '.join(zones)}, from fields {first_fields}, reach {reach:.1f} m.")
+            dem_start = source.provenance.parameters.get("INNER_RADIUS")
+            if outer_field and dem_start is not None:
+                check_seam(reach, dem_start, run.warn)
+            outer = optional_values(run, rows, outer_field)
+            result = hammer_correction(relief, density, outer, row_journal(run, rows))
+            write_extended(run, self.OUTPUT, rows, result.columns(), QUANTITIES, "terr_total", scales.linear)
         return run.results
 
 
@@ -110,11 +98,10 @@ def _zone_fields(names: list[str]) -> dict[str, list[str]]:
     """The fields of each zone that the table has: one for each compartment, or one for all."""
     found: dict[str, dict[int, str]] = {}
     for name in names:
-        # A bare letter would take a station's g or h for a zone.
-        if match := re.fullmatch(
-            r"(?:zone|hammer)[_ ]?([B-M])|(?:zone[_ ]?)?([B-M])[_ ]?(\d\d?)", name, re.IGNORECASE
-        ):
-            found.setdefault((match[1] or match[2]).upper(), {})[int(match[3] or 0)] = name
+        match = WHOLE_ZONE.fullmatch(name) or COMPARTMENT.fullmatch(name)
+        if match:
+            number = int(match.groupdict().get("number", 0))  # 0 for the whole zone
+            found.setdefault(match["letter"].upper(), {})[number] = name
     if not found:
         raise InputError(
             "No field holds a Hammer zone. Name them B1 to B4, C1 to C6 and so on, or zone_B, zone_C."
@@ -130,17 +117,14 @@ def _zone_fields(names: list[str]) -> dict[str, list[str]]:
 
 
 def _relief(rows: Rows, letter: str, names: list[str]) -> Array:
+    """A row for each station, and a column for each compartment."""
     if len(names) > 1:
         return np.column_stack([rows.numbers(name) for name in names])
     relief = np.full((len(rows), ZONES[letter].compartments), np.nan)
     for row, text in enumerate(rows.texts(names[0])):
         if is_blank(text):
             continue
-        listed = (
-            text.split(",")
-            if text.count(",") > 1 and not re.search(r"[;\s]", text)
-            else re.split(r",?[;\s]+", text)
-        )
+        listed = _split_heights(text)
         if len(listed) not in (1, relief.shape[1]):
             raise InputError(
                 f"'{text}' in '{names[0]}' has {len(listed)} heights, but zone {letter} has {relief.shape[1]} "
@@ -148,3 +132,10 @@ def _relief(rows: Rows, letter: str, names: list[str]) -> Array:
             )
         relief[row] = np.array([parse_number(part.replace(",", ".")) for part in listed], float)
     return relief
+
+
+def _split_heights(text: str) -> list[str]:
+    """A comma is a decimal mark, unless there are several and nothing else divides the list."""
+    if text.count(",") > 1 and not re.search(r"[;\s]", text):
+        return text.split(",")
+    return re.split(r",?[;\s]+", text)

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from ...formats.tables.table import text_column
 from ...geophysics.basics.grid import Stations
-from ...geophysics.basics.messages import some_of
-from ...geophysics.basics.robust import rms
-from ...geophysics.reduction.tie_line_levelling import level_lines, ties_by_bearing
+from ...geophysics.reduction.tie_line_levelling import Levelling, LineSurvey, level_survey, marked_as_ties
+from ...layers.metric import MetricPlane
 from ...layers.provenance import Quantity
 from ...layers.vector import read_rows
 from ...layers.vector_writer import Points
 from ...presentation import scales
 from ...presentation.reduction_reports import levelling_report
 from ...presentation.vector_style import coloured_points
-from ..common.stations import VALUE_NAMES, field_values, metric_plane, number_labels, warn_incomplete
+from ..common.stations import VALUE_NAMES, field_values, metric_plane, optional_values, row_journal
 from ..framework import groups
 from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import Look, write_extended, write_layer, write_report
@@ -78,68 +74,35 @@ class LevelLines(Algorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             source = run.source()
-            field, kind, order_field = (
-                run.field(name, source) for name in (self.FIELD, self.TYPE_FIELD, self.ORDER_FIELD)
-            )
+            field = run.field(self.FIELD, source)
+            type_field = run.field(self.TYPE_FIELD, source)
+            order_field = run.field(self.ORDER_FIELD, source)
             line_field = run.field(self.LINE_FIELD, source, required=True)
-            rows = read_rows(source, [field, line_field, kind, order_field], run.progress.part(0, 0.2))
+            rows = read_rows(source, [field, line_field, type_field, order_field], run.progress.part(0, 0.2))
             plane, east, north = metric_plane(run, rows)
-            values, labels = field_values(run, rows, field), np.array(rows.texts(line_field), object)
-            sequence = field_values(run, rows, order_field) if order_field else np.arange(len(rows))
-            usable = np.isfinite(east + north + values + sequence) & (labels != "")
-            warn_incomplete(run, rows, ~usable, "a position, a value or a line")
-            marked = (
-                np.array([text[:1] in ("T", "t") for text in rows.texts(kind)])
-                if kind
-                else np.zeros(len(rows), bool)
+            quantity = source.quantity(field)
+            survey = LineSurvey(
+                Stations(east, north, field_values(run, rows, field)),
+                line=rows.texts(line_field),
+                on_tie=marked_as_ties(rows.texts(type_field)) if type_field else None,
+                sequence=optional_values(run, rows, order_field),
+                unit=quantity.unit,
             )
-            keys, line = number_labels(list(zip(labels[usable], marked[usable])))
-            sorting = np.lexsort([sequence[usable], line])
-            order, line = np.flatnonzero(usable)[sorting], line[sorting]
-            stations = Stations(east, north, values).take(order)
-            is_tie = np.array([tie for _, tie in keys]) if kind else ties_by_bearing(stations, line)
-            result = level_lines(
-                stations,
-                line,
-                is_tie,
-                run.choice(self.MODEL) == 1,
-                run.switch(self.HOLD_TIES),
-                run.progress.part(0.3, 0.85),
+            result = level_survey(
+                survey,
+                slopes=run.choice(self.MODEL) == 1,
+                hold_ties=run.switch(self.HOLD_TIES),
+                journal=row_journal(run, rows),
+                progress=run.progress.part(0.3, 0.85),
             )
-            quantity, names = source.quantity(field), np.array([name for name, _ in keys], object)
-            run.log(
-                f"{np.sum(~is_tie)} lines and {is_tie.sum()} ties cross {len(result.before):,} times. The RMS "
-                "misfit "
-                f"goes from {rms(result.before):.4g} to {rms(result.after):.4g} {quantity.unit}."
-            )
-            if not result.tied.all():
-                run.warn(
-                    f"Line {some_of(names[~result.tied].tolist())} has no usable crossover, and gets the "
-                    "median correction."
-                )
-            correction = np.full(len(rows), np.nan)
-            correction[order] = result.correction
-            columns = {"level_corr": correction, "levelled": values - correction}
-            write_extended(run, self.OUTPUT, rows, columns, {"levelled": quantity}, "levelled")
-            crossing = names[line[result.crossovers.start]]
-            misfits = {
-                "line": text_column(crossing[0]),
-                "tie": text_column(crossing[1]),
-                "before": result.before,
-                "after": result.after,
-                "weight": result.weight,
-            }
-            look = Look(
-                Quantity("Crossover misfits", quantity.unit),
-                coloured_points("after", result.after, quantity.unit, scales.diverging),
-            )
-            write_layer(
-                run,
-                self.CROSSOVERS,
-                misfits,
-                Points(*plane.to_map(result.crossovers.east, result.crossovers.north)),
-                plane.crs,
-                look,
-            )
-            write_report(run, lambda: levelling_report(result, f"({quantity.unit})" if quantity.unit else ""))
+            write_extended(run, self.OUTPUT, rows, result.columns(), {"levelled": quantity}, "levelled")
+            self._write_crossovers(run, result, plane, quantity.unit)
+            write_report(run, lambda: levelling_report(result.fit, quantity.unit))
         return run.results
+
+    def _write_crossovers(self, run: Run, result: Levelling, plane: MetricPlane, unit: str) -> None:
+        crossovers = result.fit.crossovers
+        points = Points(*plane.to_map(crossovers.east, crossovers.north))
+        style = coloured_points("after", result.fit.after, unit, scales.diverging)
+        look = Look(Quantity("Crossover misfits", unit), style)
+        write_layer(run, self.CROSSOVERS, result.crossover_columns(), points, plane.crs, look)

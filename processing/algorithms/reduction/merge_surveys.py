@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-import numpy as np
+from functools import partial
+
 from qgis.core import QgsProcessingParameterMultipleLayers
 
 from ...formats.tables.table import text_column
-from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Stations
-from ...geophysics.basics.messages import some_of
-from ...geophysics.basics.rounding import significant
-from ...geophysics.reduction.survey_datums import (
-    find_duplicates,
-    find_outliers,
-    find_ties,
-    neighbour_distance,
-    solve_offsets,
-)
+from ...geophysics.reduction.survey_datums import MergeOptions, merge_surveys
 from ...layers.quantities import require_alike
 from ...layers.stacking import stack_sources
 from ...layers.vector import Rows, read_rows
 from ...presentation.reduction_reports import merge_report
-from ..common.stations import VALUE_NAMES, field_values, for_all_rows, metric_plane, number_labels, warn_incomplete
+from ..common.stations import VALUE_NAMES, field_values, metric_plane, row_journal
 from ..framework import groups
 from ..framework.algorithm import POINTS, Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import write_extended, write_report
@@ -62,7 +54,11 @@ class MergeSurveys(Algorithm):
             self.REFERENCE, "Reference survey", "The name of the one to keep as it is. If empty, the first."
         )
         self.addNumber(
-            self.SAME_DISTANCE, "Same station within (m)", "Closer stations are duplicates.", 10, least=0
+            self.SAME_DISTANCE,
+            "Same station within (m)",
+            "Closer stations are duplicates.",
+            MergeOptions.same_distance,
+            least=0,
         )
         self.addNumber(
             self.NEAR_DISTANCE,
@@ -75,7 +71,7 @@ class MergeSurveys(Algorithm):
             self.OUTLIER_THRESHOLD,
             "Outlier threshold",
             "In robust standard deviations of the misfit.",
-            6,
+            MergeOptions.outlier_threshold,
             least=1,
             advanced=True,
         )
@@ -88,55 +84,31 @@ class MergeSurveys(Algorithm):
             rows, labels = self._read(run, field)
             values = field_values(run, rows, field)
             _, east, north = metric_plane(run, rows)
-            used = np.isfinite(east + north + values)
-            warn_incomplete(run, rows, ~used, "a position or a value")
-            stations = Stations(east, north, values).take(used)
-            names, survey = number_labels([label for label, kept in zip(labels, used) if kept])
-            reference = run.text(self.REFERENCE).strip() or names[0]
-            if reference not in names:
-                raise InputError(f"There is no survey '{reference}'. The surveys are: {some_of(names, 20)}.")
-            same = run.number(self.SAME_DISTANCE)
-            reach = run.optional(self.NEAR_DISTANCE)
-            if reach is None:
-                reach = significant(2 * neighbour_distance(stations, survey))
-                run.chose(self.NEAR_DISTANCE, reach, "from the distances between neighbours")
-            ties = find_ties(stations, survey, same, max(reach, same), run.progress.part(0.2, 0.6))
-            offsets = solve_offsets(ties, len(names), names.index(reference))
-            for name, offset in zip(names, offsets):
-                if np.isnan(offset):
-                    run.warn(
-                        f"Survey '{name}' has no common or nearby stations that tie it to '{reference}', and "
-                        "is not shifted."
-                    )
-                else:
-                    run.log(f"Survey '{name}' reads {offset:+.3f} relative to '{reference}'.")
-            merged = Stations(stations.east, stations.north, stations.values - np.nan_to_num(offsets)[survey])
-            duplicate = find_duplicates(merged, same, survey != names.index(reference)) >= 0
-            threshold = run.number(self.OUTLIER_THRESHOLD)
-            misfit, outlier = find_outliers(merged, ~duplicate, threshold)
-            run.log(f"{duplicate.sum():,} duplicates and {outlier.sum():,} outliers.")
-            found = {
-                "offset": offsets[survey],
-                "merged": merged.values,
-                "misfit": misfit,
-                "duplicate": duplicate,
-                "outlier": outlier,
-                "clean": np.where(duplicate | outlier, np.nan, merged.values),
-            }
-            columns = {
-                "survey_id": text_column(labels),
-                **{name: for_all_rows(part, used) for name, part in found.items()},
-            }
+            options = MergeOptions(
+                reference=run.text(self.REFERENCE).strip(),
+                same_distance=run.number(self.SAME_DISTANCE),
+                near_distance=run.optional(self.NEAR_DISTANCE),
+                outlier_threshold=run.number(self.OUTLIER_THRESHOLD),
+            )
+            result = merge_surveys(
+                Stations(east, north, values),
+                labels,
+                options,
+                row_journal(run, rows),
+                partial(run.chose, self.NEAR_DISTANCE),
+                run.progress.part(0.2, 0.6),
+            )
+            columns = {"survey_id": text_column(labels), **result.columns()}
             quantity = rows.source.quantity(field)
             write_extended(run, self.OUTPUT, rows, columns, {"merged": quantity, "clean": quantity}, "merged")
-            write_report(run, lambda: merge_report(names, survey, offsets, ties, duplicate, outlier))
+            write_report(run, lambda: merge_report(result))
         return run.results
 
     def _read(self, run: Run, field: str) -> tuple[Rows, list[str]]:
         """All layers as one, and each row's survey."""
         sources = [run.source(), *run.sources(self.MORE)]
         for source in sources:
-            source.field_index(field)
+            source.field_index(field)  # refuses a layer without it
         require_alike([(source.name, source.quantity(field)) for source in sources], run.warn)
         stacked, labels = stack_sources(sources, run.context.transformContext())
         survey_field = run.field(self.SURVEY_FIELD, stacked)

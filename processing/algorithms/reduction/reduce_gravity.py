@@ -18,6 +18,7 @@ from ..common.stations import (
     field_values,
     find_height_field,
     heights,
+    optional_values,
     warn_incomplete,
 )
 from ..framework import groups
@@ -124,9 +125,11 @@ class ReduceGravity(Algorithm):
             rows = read_rows(source, [gravity_field, height_field, terrain_field], run.progress.part(0, 0.8))
             unit = run.option(self.GRAVITY_UNITS, list(MGAL_PER_UNIT))
             density = run.density(self.DENSITY)
+            gravity = gravity_in_mgal(field_values(run, rows, gravity_field), unit)
+            _, latitude = longitude_latitude(rows.x, rows.y, rows.source.crs, "normal gravity")
             anomalies = reduce_gravity(
-                gravity_in_mgal(field_values(run, rows, gravity_field), unit),
-                longitude_latitude(rows.x, rows.y, rows.source.crs, "normal gravity")[1],
+                gravity,
+                latitude,
                 heights(run, rows, height_field),
                 system=run.option(self.NORMAL_GRAVITY, list(NormalGravity)),
                 second_order=run.choice(self.FREE_AIR) == 0,
@@ -134,22 +137,14 @@ class ReduceGravity(Algorithm):
                 density=density,
                 atmosphere=run.switch(self.ATMOSPHERE),
                 honkasalo=run.switch(self.HONKASALO),
+                terrain=optional_values(run, rows, terrain_field),
             )
-            terrain = field_values(run, rows, terrain_field) if terrain_field else np.full(len(rows), np.nan)
-            columns = {
-                "normal_g": anomalies.normal,
-                "fa_corr": anomalies.free_air_correction,
-                "boug_corr": anomalies.bouguer_correction,
-                "atm_corr": anomalies.atmosphere,
-                "honk_corr": anomalies.honkasalo,
-                "terr_corr": terrain,
-                "free_air": anomalies.free_air,
-                "bouguer": anomalies.bouguer,
-                "complete": anomalies.bouguer + terrain,
-            }
+            columns = anomalies.columns()
             shown = "complete" if terrain_field else "bouguer"
-            lacking = f"a position or a possible gravity{', terrain' if terrain_field else ''} or height value"
-            warn_incomplete(run, rows, np.isnan(columns[shown]), lacking)
+            needed = "gravity, terrain" if terrain_field else "gravity"
+            warn_incomplete(
+                run, rows, np.isnan(columns[shown]), f"a position or a possible {needed} or height value"
+            )
             quantities = {field: Quantity(name, "mGal") for field, name in FIELDS.items()}
             names = write_extended(run, self.OUTPUT, rows, columns, quantities, shown)
             run.results[self.ANOMALY_FIELD] = names[shown]

@@ -6,16 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from ...formats.text.times import DAY, iso_text
-from ...geophysics.basics.errors import InputError
-from ...geophysics.basics.grid import Array
-from ...geophysics.reduction.igrf import decimal_years, igrf
-from ...geophysics.reduction.spikes_and_diurnal import base_field_at, despike
+from ...geophysics.reduction.magnetic_anomalies import MagneticOptions, Places, Record, reduce_magnetics
 from ...layers.crs import longitude_latitude
 from ...layers.provenance import Quantity
 from ...layers.quantities import ELEVATIONS, TOTAL_FIELD
 from ...layers.vector import Rows, read_rows
-from ..common.clock import Times, add_clock_options, add_date, read_date, read_times
+from ..common.clock import add_clock_options, add_date, read_date, read_times
 from ..common.stations import (
     HEIGHT_FIELD,
     HEIGHT_NAMES,
@@ -23,14 +19,13 @@ from ..common.stations import (
     field_values,
     heights,
     number_labels,
-    warn_incomplete,
+    row_journal,
 )
 from ..framework import groups
 from ..framework.algorithm import TABLE, Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import write_extended
 from ..framework.run import Run
 
-EARTH_FIELD = (15_000, 90_000)  # nT, generously
 TIME_NAMES = ("time", "datetime")
 BASE_FIELD_NAMES = ("basemag", "base", "field", "total", "mag", "tmi", "nt", "f")
 # Without z and h, which in a magnetometer's table are components of the field.
@@ -122,7 +117,7 @@ class ReduceMagnetics(Algorithm):
             self.BASE_SHIFT,
             "Base clock ahead of the survey's (hours)",
             "If their time zones differ.",
-            0,
+            MagneticOptions.base_shift,
             advanced=True,
         )
         self.addNumber(
@@ -155,96 +150,53 @@ class ReduceMagnetics(Algorithm):
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             source = run.source()
-            field, line = run.field(self.FIELD, source), run.field(self.LINE_FIELD, source)
+            field = run.field(self.FIELD, source)
+            line_field = run.field(self.LINE_FIELD, source)
             height_field = run.field(HEIGHT_FIELD, source, search=False)
-            date = run.field(self.DATE_FIELD, source, search=not run.has(self.DATE))
-            needs_time = run.has(self.BASE) or not (date or run.has(self.DATE))
-            time = run.field(
-                self.TIME_FIELD,
-                source,
-                search=needs_time,
-                required=run.has(self.BASE) and not date,
+            has_base = run.has(self.BASE)
+            date_field = run.field(self.DATE_FIELD, source, search=not run.has(self.DATE))
+            needs_time = has_base or not (date_field or run.has(self.DATE))
+            time_field = run.field(
+                self.TIME_FIELD, source, search=needs_time, required=has_base and not date_field
             )
-            rows = read_rows(source, [field, height_field, line, date, time], run.progress.part(0, 0.2))
-            times = read_times(run, rows, time, date)
-            day = times.seconds if times.dated else read_date(run, self.DATE)
-            if day is None:
-                raise InputError("The IGRF needs a date. Choose the date field, or give the survey date.")
-            values, spike = self._total_field(run, rows, field, line)
-            diurnal = self._diurnal(run, times, day) if run.has(self.BASE) else np.zeros(len(rows))
-            if not height_field and np.isnan(rows.z).all():
-                run.warn("No height is given, so the IGRF is that at sea level: about 25 nT too high for each km.")
-            height = (
-                heights(run, rows, height_field)
-                if height_field or np.isfinite(rows.z).any()
-                else np.zeros(len(rows))
+            fields = [field, height_field, line_field, date_field, time_field]
+            rows = read_rows(source, fields, run.progress.part(0, 0.2))
+            times = read_times(run, rows, time_field, date_field)
+            options = MagneticOptions(
+                date=None if times.dated else read_date(run, self.DATE),
+                despike=run.switch(self.DESPIKE),
+                spike_threshold=run.optional(self.SPIKE_THRESHOLD),
+                base_level=run.optional(self.BASE_LEVEL),
+                base_shift=run.number(self.BASE_SHIFT),
+                base_gap=run.optional(self.BASE_GAP),
             )
-            longitude, latitude = longitude_latitude(rows.x, rows.y, source.crs, "the IGRF")
-            main = igrf(longitude, latitude, height, decimal_years(np.asarray(day)), run.progress.part(0.3, 0.85))
-            columns = {
-                "spike": spike,
-                "diurnal": diurnal,
-                "total": values - diurnal,
-                "igrf14": main.intensity,
-                "igrf_inc": main.inclination,
-                "igrf_dec": main.declination,
-                "residual": values - diurnal - main.intensity,
-            }
-            lacking = "a position, height, date or possible reading, or a base record at their time"
-            warn_incomplete(run, rows, np.isnan(columns["residual"]), lacking)
-            run.log(
-                f"Mean inclination {np.nanmean(main.inclination):.2f}°, declination "
-                f"{np.nanmedian(main.declination):.2f}°."
+            line = number_labels(rows.texts(line_field))[1] if line_field and options.despike else None
+            survey = Record(field, field_values(run, rows, field), times, line)
+            base = self._read_base(run) if has_base else None
+            result = reduce_magnetics(
+                survey,
+                _read_places(run, rows, height_field),
+                base,
+                options,
+                row_journal(run, rows),
+                partial(run.chose, self.BASE_LEVEL),
+                run.progress.part(0.3, 0.85),
             )
-            write_extended(run, self.OUTPUT, rows, columns, QUANTITIES, "residual")
+            write_extended(run, self.OUTPUT, rows, result.columns(), QUANTITIES, "residual")
         return run.results
 
-    def _total_field(self, run: Run, rows: Rows, field: str, line: str = "") -> tuple[Array, Array]:
-        values, spike = field_values(run, rows, field), np.zeros(len(rows), bool)
-        if (
-            not EARTH_FIELD[0]
-            < np.nanmedian(values[values > 0] if (values > 0).any() else values)
-            < EARTH_FIELD[1]
-        ):
-            raise InputError(
-                f"'{field}' holds values near {np.nanmedian(values):.6g}, but the Earth's field is 22,000 to "
-                "67,000 nT. Choose the measured total field in nT, not an anomaly."
-            )
-        values[values <= 0] = np.nan  # dropouts and dummies
-        if run.switch(self.DESPIKE):
-            lines = number_labels(rows.texts(line))[1] if line else np.zeros(len(rows))
-            values, spike = despike(values, lines, run.optional(self.SPIKE_THRESHOLD))
-            run.log(f"Interpolated over {spike.sum():,} spikes in '{field}'.")
-        return values, spike
-
-    def _diurnal(self, run: Run, times: Times, day: Array | float) -> Array:
+    def _read_base(self, run: Run) -> Record:
         source = run.source(self.BASE)
         field = run.field(self.BASE_FIELD, source, required=True)
-        date = run.field(self.BASE_DATE_FIELD, source)
-        time = run.field(self.BASE_TIME_FIELD, source, required=not date)
-        rows = read_rows(source, [field, time, date])
-        base = read_times(run, rows, time, date)
-        seconds, base_seconds = times.seconds, base.seconds
-        if times.dated and not base.dated:
-            if np.nanmax(seconds // DAY) > np.nanmin(seconds // DAY):
-                raise InputError("The survey spans several days, so the base station needs dates too.")
-            base_seconds = base_seconds + np.nanmin(seconds // DAY) * DAY
-        elif base.dated and not times.dated:
-            seconds = seconds + day // DAY * DAY
-        base_seconds = base_seconds - 3600 * run.number(self.BASE_SHIFT)
-        values = self._total_field(run, rows, field)[0]
-        gap = 60 * (run.optional(self.BASE_GAP) or 0)
-        record = base_field_at(seconds, base_seconds, values, gap)
-        if np.isnan(record).all():
-            spans = [
-                " to ".join(iso_text(pick(each), "") or "" for pick in (np.nanmin, np.nanmax))
-                for each in (base_seconds, seconds)
-            ]
-            raise InputError(
-                f"The base record ({spans[0]}) covers none of the survey ({spans[1]}). Check dates and time zones."
-            )
-        level = run.optional(self.BASE_LEVEL)
-        if level is None:
-            level = round(float(np.nanmean(values)), 2)
-            run.chose(self.BASE_LEVEL, level, "the mean of the base record")
-        return record - level
+        date_field = run.field(self.BASE_DATE_FIELD, source)
+        time_field = run.field(self.BASE_TIME_FIELD, source, required=not date_field)
+        rows = read_rows(source, [field, time_field, date_field])
+        times = read_times(run, rows, time_field, date_field)
+        return Record(field, field_values(run, rows, field), times)
+
+
+def _read_places(run: Run, rows: Rows, height_field: str) -> Places:
+    has_heights = bool(height_field) or np.isfinite(rows.z).any()
+    height = heights(run, rows, height_field) if has_heights else None
+    longitude, latitude = longitude_latitude(rows.x, rows.y, rows.source.crs, "the IGRF")
+    return Places(longitude, latitude, height)

@@ -1,4 +1,5 @@
-"""Gravity anomalies from observed gravity. Gravity is in mGal, heights in metres, latitude in degrees.
+"""Gravity anomalies from observed gravity. Gravity is in mGal, heights in metres, latitude in degrees
+and density in kg/m³.
 
 Sources: Moritz (1980), Geodetic Reference System 1980; LaFehr (1991), Geophysics 56, 1179; Hinze and
 others (2005), Geophysics 70, J25.
@@ -8,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +21,7 @@ MGAL_PER_UNIT = {"mGal": 1.0, "µm/s² (g.u.)": 0.1, "µGal": 1e-3, "m/s²": 1e5
 # From an aircraft over the equator to a mine at the pole.
 EARTH_GRAVITY = (972_000.0, 985_000.0)
 STATION_HEIGHTS = (-5000.0, 15_000.0)
+FREE_AIR_GRADIENT = 0.3086  # mGal/m
 
 
 class NormalGravity(Enum):
@@ -28,11 +31,16 @@ class NormalGravity(Enum):
     INTERNATIONAL_1930 = "International 1930"
 
 
-# Equatorial gravity, Somigliana's constant and the squared eccentricity.
+class _Ellipsoid(NamedTuple):
+    equator: float  # gravity there
+    somigliana: float  # the constant k
+    eccentricity2: float  # squared
+
+
 _ELLIPSOIDS = {
-    NormalGravity.GRS80: (978_032.677_15, 0.001_931_851_353, 0.006_694_380_022_90),
-    NormalGravity.WGS84: (978_032.533_59, 0.001_931_852_652_41, 0.006_694_379_990_14),
-    NormalGravity.GRS67: (978_031.845_58, 0.001_931_663_383, 0.006_694_605_328_56),
+    NormalGravity.GRS80: _Ellipsoid(978_032.677_15, 0.001_931_851_353, 0.006_694_380_022_90),
+    NormalGravity.WGS84: _Ellipsoid(978_032.533_59, 0.001_931_852_652_41, 0.006_694_379_990_14),
+    NormalGravity.GRS67: _Ellipsoid(978_031.845_58, 0.001_931_663_383, 0.006_694_605_328_56),
 }
 
 
@@ -45,14 +53,14 @@ def normal_gravity(latitude: Array, system: NormalGravity = NormalGravity.GRS80)
     sin2 = _sin_squared(latitude)
     if system is NormalGravity.INTERNATIONAL_1930:
         return 978_049.0 * (1 + 0.005_288_4 * sin2 - 0.000_005_9 * _sin_squared(2 * latitude))
-    equator, constant, eccentricity2 = _ELLIPSOIDS[system]
-    return equator * (1 + constant * sin2) / np.sqrt(1 - eccentricity2 * sin2)
+    ellipsoid = _ELLIPSOIDS[system]
+    return ellipsoid.equator * (1 + ellipsoid.somigliana * sin2) / np.sqrt(1 - ellipsoid.eccentricity2 * sin2)
 
 
 def free_air_correction(latitude: Array, height: Array, second_order: bool = True) -> Array:
     """The fall of normal gravity from the ellipsoid to ``height``; added to the anomaly."""
     if not second_order:
-        return 0.3086 * height
+        return FREE_AIR_GRADIENT * height
     return (0.308_769_1 - 0.000_439_8 * _sin_squared(latitude)) * height - 7.2125e-8 * height**2
 
 
@@ -64,17 +72,27 @@ def slab_attraction(height: Array, density: float) -> Array:
 def cap_attraction(height: Array, density: float) -> Array:
     """The pull of a spherical cap of 166.735 km radius at its top centre (LaFehr's exact solution)."""
     radius = EARTH_RADIUS + height
-    inner, eta = EARTH_RADIUS / radius, height / radius
-    angle = CAP_RADIUS / EARTH_RADIUS
-    cos, sin2, half = np.cos(angle), np.sin(angle) ** 2, np.sin(angle / 2)
-    root = np.sqrt((cos - inner) ** 2 + sin2)
+    delta = EARTH_RADIUS / radius
+    eta = height / radius
+    alpha = CAP_RADIUS / EARTH_RADIUS
+    cos = np.cos(alpha)
+    sin2 = np.sin(alpha) ** 2
+    sin_half = np.sin(alpha / 2)
+    root = np.sqrt((cos - delta) ** 2 + sin2)
     rim = (
-        (3 * cos**2 - 2 + cos * inner + inner**2) * root
-        - 6 * cos**2 * half
-        + 4 * half**3
-        - 3 * sin2 * cos * np.log(2 * (half - half**2) / (cos - inner + root))
+        (3 * cos**2 - 2 + cos * delta + delta**2) * root
+        - 6 * cos**2 * sin_half
+        + 4 * sin_half**3
+        - 3 * sin2 * cos * np.log(2 * (sin_half - sin_half**2) / (cos - delta + root))
     ) / 3
     return SLAB_MGAL * density * ((1 + eta**2 / 3 - eta) * height - rim * radius)
+
+
+def bouguer_correction(height: Array, density: float, spherical_cap: bool = True) -> Array:
+    """The pull of the rock between the datum and the station, as a cap or a slab; subtracted from the anomaly."""
+    if spherical_cap:
+        return cap_attraction(height, density)
+    return slab_attraction(height, density)
 
 
 def atmospheric_correction(height: Array) -> Array:
@@ -134,6 +152,21 @@ class Anomalies:
     honkasalo: Array
     free_air: Array
     bouguer: Array
+    terrain: Array  # NaN without a terrain correction, as is the complete anomaly
+    complete: Array
+
+    def columns(self) -> dict[str, Array]:
+        return {
+            "normal_g": self.normal,
+            "fa_corr": self.free_air_correction,
+            "boug_corr": self.bouguer_correction,
+            "atm_corr": self.atmosphere,
+            "honk_corr": self.honkasalo,
+            "terr_corr": self.terrain,
+            "free_air": self.free_air,
+            "bouguer": self.bouguer,
+            "complete": self.complete,
+        }
 
 
 def reduce_gravity(
@@ -147,12 +180,16 @@ def reduce_gravity(
     density: float = CRUST_DENSITY,
     atmosphere: bool = False,
     honkasalo: bool = False,
+    terrain: Array | None = None,
 ) -> Anomalies:
-    """Free-air and simple Bouguer anomalies of stations on land."""
+    """Free-air and Bouguer anomalies of stations on land. With ``terrain``, the complete one too."""
     normal = normal_gravity(latitude, system)
     free_air = free_air_correction(latitude, height, second_order)
-    rock = (cap_attraction if spherical_cap else slab_attraction)(height, density)
+    rock = bouguer_correction(height, density, spherical_cap)
     air = atmospheric_correction(height) if atmosphere else np.zeros_like(normal)
     tide = honkasalo_correction(latitude) if honkasalo else np.zeros_like(normal)
     anomaly = gravity + tide - normal + air + free_air
-    return Anomalies(normal, free_air, rock, air, tide, anomaly, anomaly - rock)
+    bouguer = anomaly - rock
+    if terrain is None:
+        terrain = np.full_like(bouguer, np.nan)
+    return Anomalies(normal, free_air, rock, air, tide, anomaly, bouguer, terrain, bouguer + terrain)

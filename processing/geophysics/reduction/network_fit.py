@@ -7,7 +7,7 @@ enter the normal equations only on their diagonal, so they are eliminated and th
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,10 +17,15 @@ from .occupations import Observations
 
 FIXED = 1e-5  # mGal: the error of a base that is to be held
 _VAGUE = 1e3  # the prior error of every other unknown, which keeps the system regular
+_UNRESOLVED = 1e-4  # an unknown that keeps more than this share of its prior variance is not fixed by the data
+_UNSEEN = 1e-6  # a step of which the other unknowns leave less than this share unexplained cannot be sized
+_SCALE_ITERATIONS = 4  # of Gauss-Newton, since scale multiplies gravity
 
 
 @dataclass(frozen=True)
 class Bases:
+    """Stations by number, with their known gravity and its standard error in mGal."""
+
     station: Array
     gravity: Array
     error: Array
@@ -35,45 +40,65 @@ class Terms:
     tares: tuple[int, ...] = ()  # the first occupation after each
 
 
+class Tare(NamedTuple):
+    """A step in a meter's readings."""
+
+    first: int  # the first occupation after it
+    size: float  # mGal
+
+
 class NetworkFit:
     """Every loop must be connected to a base, and occupations must be in order within their loops."""
 
     def __init__(self, occupations: Observations, bases: Bases, stations: int, terms: Terms) -> None:
-        self.occupations, self.terms = occupations, terms
-        self._bases, self._stations, self._level = bases, stations, bases.gravity[0]
-        loop, loops = occupations.loop, len(terms.degrees)
-        self._start = np.array([occupations.seconds[loop == each].min() for each in range(loops)])
-        self._span = np.array([max(np.ptp(occupations.seconds[loop == each]), 1) for each in range(loops)])
+        self.occupations = occupations
+        self.terms = terms
+        self._bases = bases
+        self._stations = stations
+        self._level = bases.gravity[0]  # gravity is solved relative to this, which keeps its digits
+        times = [occupations.seconds[occupations.loop == loop] for loop in range(len(terms.degrees))]
+        self._start = np.array([seconds.min() for seconds in times])
+        self._span = np.array([max(np.ptp(seconds), 1) for seconds in times])
         self._first_term = np.r_[0, np.cumsum(np.array(terms.degrees) + 1)]
         self._weight = occupations.error**-2.0
         self.gravity = np.zeros(stations)
         self.scale = np.ones(int(occupations.meter.max()) + 1)
         self._solve(scaled=())
-        for _ in range(4 * bool(terms.scaled)):  # Gauss-Newton, since scale multiplies gravity
-            self._solve(terms.scaled)
+        if terms.scaled:
+            for _ in range(_SCALE_ITERATIONS):
+                self._solve(terms.scaled)
         self.gravity += self._level
 
     def _powers(self, loop: int, seconds: Array) -> Array:
         time = 2 * (seconds - self._start[loop]) / self._span[loop] - 1
         return np.polynomial.legendre.legvander(time, self.terms.degrees[loop])
 
-    def step_after(self, first: int) -> Array:
+    def _step_after(self, first: int) -> Array:
         loop = self.occupations.loop
         return ((loop == loop[first]) & (np.arange(len(loop)) >= first)).astype(float)
 
-    def _solve(self, scaled: tuple[int, ...]) -> None:
-        data, count = self.occupations, len(self.occupations)
-        gain = self.scale[data.meter]
+    def _other_columns(self, scaled: tuple[int, ...]) -> Any:
+        """Of the design matrix: each loop's offset and drift, then the tares, then the changes of scale."""
+        data = self.occupations
         loops = range(len(self.terms.degrees))
-        drift = sparse.block_diag([self._powers(each, data.seconds[data.loop == each]) for each in loops])
-        extra = [self.step_after(first) for first in self.terms.tares]
-        extra += [(data.meter == meter) * self.gravity[data.station] for meter in scaled]
-        self._others = sparse.hstack([drift, *(sparse.csr_matrix(column[:, None]) for column in extra)]).tocsr()
+        drift = sparse.block_diag([self._powers(loop, data.seconds[data.loop == loop]) for loop in loops])
+        tares = [self._step_after(first) for first in self.terms.tares]
+        scales = [np.where(data.meter == meter, self.gravity[data.station], 0) for meter in scaled]
+        columns = [sparse.csr_matrix(column[:, None]) for column in tares + scales]
+        return sparse.hstack([drift, *columns]).tocsr()
+
+    def _solve(self, scaled: tuple[int, ...]) -> None:
+        data = self.occupations
+        count = len(data)
+        gain = self.scale[data.meter]
+        self._others = self._other_columns(scaled)
         self._own = sparse.csr_matrix((gain, (np.arange(count), data.station)), (count, self._stations))
         # Large offsets would feel the prior, so each loop is first brought near its stations' level.
         near = gain * self.gravity[data.station]
-        values = data.value - (np.bincount(data.loop, data.value - near) / np.bincount(data.loop))[data.loop]
+        loop_offset = np.bincount(data.loop, data.value - near) / np.bincount(data.loop)
+        values = data.value - loop_offset[data.loop]
 
+        # Eliminate the stations from the normal equations.
         held = np.maximum(self._bases.error, FIXED) ** -2.0
         self._diagonal = np.bincount(data.station, self._weight * gain**2, self._stations)
         self._diagonal = self._diagonal + np.bincount(self._bases.station, held, self._stations) + 1e-12
@@ -81,8 +106,10 @@ class NetworkFit:
         self._coupling = sparse.diags(1 / self._diagonal) @ (self._own.T @ weighted)
         reduced = (self._others.T @ weighted - (self._own.T @ weighted).T @ self._coupling).toarray()
         prior = np.full(len(reduced), _VAGUE**-2.0)
-        prior[self._first_term[:-1]] = 0
+        prior[self._first_term[:-1]] = 0  # the loops' offsets are free
         self._covariance = np.linalg.pinv(reduced + np.diag(prior), rcond=1e-15, hermitian=True)
+
+        # Solve for the other unknowns, and from them for the stations.
         load = self._own.T @ (self._weight * values)
         load += np.bincount(self._bases.station, held * (self._bases.gravity - self._level), self._stations)
         self._solution = self._covariance @ (weighted.T @ values - self._coupling.T @ load)
@@ -107,10 +134,12 @@ class NetworkFit:
         return np.ravel(direct) + np.einsum("ij,ij->j", reduced, self._covariance @ reduced)
 
     def gravity_error(self) -> Array:
+        """The standard error of each station, in mGal."""
         none = sparse.csr_matrix((len(self._solution), self._stations))
         return self.unit_error * np.sqrt(self._variance(sparse.identity(self._stations, format="csr"), none))
 
     def scale_error(self) -> Array:
+        """The standard error of each meter's scale; 0 where that was not solved for."""
         error = np.zeros_like(self.scale)
         if self.terms.scaled:
             variance = np.diag(self._covariance)[-len(self.terms.scaled) :]
@@ -119,7 +148,7 @@ class NetworkFit:
 
     def unresolved_loops(self) -> list[int]:
         """The loops whose repeats are too few for their drift's degree."""
-        vague = np.diag(self._covariance) > 1e-4 * _VAGUE**2
+        vague = np.diag(self._covariance) > _UNRESOLVED * _VAGUE**2
         ends = zip(self._first_term[:-1], self._first_term[1:])
         return [loop for loop, (first, stop) in enumerate(ends) if vague[first + 1 : stop].any()]
 
@@ -128,17 +157,20 @@ class NetworkFit:
         coefficients = self._solution[self._first_term[loop] : self._first_term[loop + 1]]
         return (self._powers(loop, seconds) - self._powers(loop, self._start[loop : loop + 1])) @ coefficients
 
-    def tare_sizes(self) -> Array:
-        return self._solution[self._first_term[-1] :][: len(self.terms.tares)]
+    def tares(self) -> list[Tare]:
+        """Those that were solved for."""
+        sizes = self._solution[self._first_term[-1] :].tolist()
+        return [Tare(first, size) for first, size in zip(self.terms.tares, sizes)]
 
-    def best_tare(self) -> tuple[int, float, float]:
-        """The occupation before which a step would lower the misfit most, by how much, and the step's size."""
+    def best_tare(self) -> Tare:
+        """The further step that would lower the misfit most."""
         loop = self.occupations.loop
         steps = sparse.block_diag([np.tri(count) for count in np.bincount(loop)], format="csc")
         weighted = sparse.diags(self._weight) @ steps
         total = np.ravel(weighted.sum(axis=0))
         unexplained = total - self._variance(self._own.T @ weighted, self._others.T @ weighted)
         pull = weighted.T @ self.residual
-        size = np.where(unexplained > 1e-6 * total, pull / np.maximum(unexplained, 1e-300), 0)
-        best = int(np.argmax(size * pull))
-        return best, float(size[best] * pull[best]), float(size[best])
+        size = np.where(unexplained > _UNSEEN * total, pull / np.maximum(unexplained, 1e-300), 0)
+        gain = size * pull
+        best = int(np.argmax(gain))
+        return Tare(best, float(size[best]))

@@ -1,0 +1,153 @@
+"""Total-field readings to the residual anomaly. Fields are in nT."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..basics.errors import InputError
+from ..basics.grid import Array
+from ..basics.messages import Journal
+from ..basics.progress import SILENT, Progress
+from .igrf import MainField, decimal_years, igrf
+from .rows import Chose, RowJournal
+from .spikes_and_diurnal import base_field_at, despike
+from .times import DAY, HOUR, MINUTE, Times, span_text
+
+EARTH_FIELD = (15_000, 90_000)  # nT, generously
+
+
+@dataclass(frozen=True)
+class Record:
+    """A magnetometer's total field, in the order of recording."""
+
+    name: str  # for messages
+    values: Array
+    times: Times
+    line: Array | None = None  # a number for each line; spikes are sought within one
+
+
+@dataclass(frozen=True)
+class Places:
+    longitude: Array  # degrees east
+    latitude: Array
+    height: Array | None  # metres above sea level
+
+
+@dataclass(frozen=True)
+class MagneticOptions:
+    date: float | None = None  # seconds since 1970, for times without one
+    despike: bool = False
+    spike_threshold: float | None = None
+    base_level: float | None = None  # the base's undisturbed field; by default its mean
+    base_shift: float = 0  # hours by which the base's clock is ahead
+    base_gap: float | None = None  # the most minutes across which the base record is interpolated
+
+
+@dataclass(frozen=True)
+class MagneticAnomalies:
+    spike: Array
+    diurnal: Array  # subtracted from the readings
+    total: Array
+    main_field: MainField
+    residual: Array
+
+    def columns(self) -> dict[str, Array]:
+        return {
+            "spike": self.spike,
+            "diurnal": self.diurnal,
+            "total": self.total,
+            **self.main_field.columns(),
+            "residual": self.residual,
+        }
+
+
+def reduce_magnetics(
+    survey: Record,
+    places: Places,
+    base: Record | None,
+    options: MagneticOptions,
+    journal: RowJournal,
+    chose_level: Chose,
+    progress: Progress = SILENT,
+) -> MagneticAnomalies:
+    """Each reading less the diurnal variation and IGRF-14; NaN where either is unknown."""
+    moment = _moment(survey.times, options.date)
+    values, spike = _cleaned(survey, options, journal)
+    diurnal = np.zeros(len(values))
+    if base is not None:
+        diurnal = _diurnal(survey.times, moment, base, options, journal, chose_level)
+    height = places.height
+    if height is None:
+        journal.warn("No height is given, so the IGRF is that at sea level: about 25 nT too high for each km.")
+        height = np.zeros(len(values))
+    main_field = igrf(places.longitude, places.latitude, height, decimal_years(moment), progress)
+    total = values - diurnal
+    residual = total - main_field.intensity
+    journal.incomplete(
+        np.isnan(residual), "a position, height, date or possible reading, or a base record at their time"
+    )
+    journal.log(
+        f"Mean inclination {np.nanmean(main_field.inclination):.2f}°, declination "
+        f"{np.nanmedian(main_field.declination):.2f}°."
+    )
+    return MagneticAnomalies(spike, diurnal, total, main_field, residual)
+
+
+def _moment(times: Times, date: float | None) -> Array:
+    """Seconds since 1970: of each reading, or else of the survey's date."""
+    if times.dated:
+        return times.seconds
+    if date is None:
+        raise InputError("The IGRF needs a date. Choose the date field, or give the survey date.")
+    return np.asarray(date)
+
+
+def _cleaned(record: Record, options: MagneticOptions, journal: Journal) -> tuple[Array, Array]:
+    """The values without dropouts and, if so asked, without spikes; and which were spikes."""
+    measured = record.values > 0  # the others are dropouts and dummies
+    if not measured.any() or not EARTH_FIELD[0] < np.median(record.values[measured]) < EARTH_FIELD[1]:
+        raise InputError(
+            f"'{record.name}' holds values near {np.nanmedian(record.values):.6g}, but the Earth's field is "
+            "22,000 to 67,000 nT. Choose the measured total field in nT, not an anomaly."
+        )
+    values = np.where(measured, record.values, np.nan)
+    if not options.despike:
+        return values, np.zeros(len(values), bool)
+    line = np.zeros(len(values)) if record.line is None else record.line
+    values, spike = despike(values, line, options.spike_threshold)
+    journal.log(f"Interpolated over {spike.sum():,} spikes in '{record.name}'.")
+    return values, spike
+
+
+def _diurnal(
+    times: Times, moment: Array, base: Record, options: MagneticOptions, journal: Journal, chose_level: Chose
+) -> Array:
+    seconds, base_seconds = _on_one_calendar(times, base.times, moment)
+    base_seconds = base_seconds - HOUR * options.base_shift
+    values, _ = _cleaned(base, options, journal)
+    longest_gap = MINUTE * options.base_gap if options.base_gap else None
+    record = base_field_at(seconds, base_seconds, values, longest_gap)
+    if np.isnan(record).all():
+        raise InputError(
+            f"The base record ({span_text(base_seconds)}) covers none of the survey ({span_text(seconds)}). "
+            "Check dates and time zones."
+        )
+    level = options.base_level
+    if level is None:
+        level = round(float(np.nanmean(values)), 2)
+        chose_level(level, "the mean of the base record")
+    return record - level
+
+
+def _on_one_calendar(survey: Times, base: Times, moment: Array) -> tuple[Array, Array]:
+    """The seconds of both. If only one has dates, the other is put on the survey's day."""
+    if survey.dated and not base.dated:
+        first_day = np.nanmin(survey.seconds) // DAY
+        if np.nanmax(survey.seconds) // DAY > first_day:
+            raise InputError("The survey spans several days, so the base station needs dates too.")
+        return survey.seconds, base.seconds + first_day * DAY
+    if base.dated and not survey.dated:
+        return survey.seconds + moment // DAY * DAY, base.seconds
+    return survey.seconds, base.seconds

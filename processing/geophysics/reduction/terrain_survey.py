@@ -1,0 +1,106 @@
+"""A survey's terrain corrections: the part of a DEM that they need, its gaps, and how far to trust the result."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..basics.errors import InputError
+from ..basics.gaps import fill_gaps
+from ..basics.grid import Array
+from ..basics.lazy import ndimage
+from ..basics.progress import SILENT, Progress
+from .rows import RowJournal
+from .terrain import Sites, TerrainOptions, TerrainResult, terrain_correction
+
+EARTH_HEIGHTS = (-11_500, 9000)  # m, from below the deepest trench to above the highest peak
+DUMMY_HEIGHT = -9999
+TOLERATED_MISMATCH = 10.0  # m between a station's height and the DEM's, or half a cell if that is more
+FULL_COVERAGE = 0.98  # of the circle around a station; less gets a warning
+
+
+def over_dem(row: Array, column: Array, shape: tuple[int, int], name: str) -> Array:
+    """Which fractional rows and columns lie within the edges of the DEM called ``name``. Some must."""
+    rows, columns = shape
+    over = (np.abs(row + 0.5 - rows / 2) <= rows / 2) & (np.abs(column + 0.5 - columns / 2) <= columns / 2)
+    if not over.any():
+        raise InputError(f"No station lies on {name}. Check that it covers them, and both layers' CRS.")
+    return over
+
+
+def window_around(sites: Sites, radius: float, shape: tuple[int, int]) -> tuple[slice, slice]:
+    """The DEM's rows and columns within ``radius`` metres of any site, with a margin."""
+
+    def extent(index: Array, cell: Array, size: int) -> slice:
+        first = np.nanmin(index - radius / cell) - 1
+        stop = np.nanmax(index + radius / cell) + 3
+        return slice(int(max(first, 0)), int(min(stop, size)))
+
+    return extent(sites.row, sites.dy, shape[0]), extent(sites.column, sites.dx, shape[1])
+
+
+def sites_within(sites: Sites, rows: slice, columns: slice) -> Sites:
+    """The same sites, counted from the corner of a window."""
+    return replace(sites, row=sites.row - rows.start, column=sites.column - columns.start)
+
+
+def require_heights(dem: Array, name: str, remedy: str) -> None:
+    """Refuse a DEM that is blank, or that has heights which the Earth has not."""
+    if np.isnan(dem).all():
+        raise InputError(f"Every cell of {name} around the stations is NoData.")
+    lowest, highest = np.nanmin(dem), np.nanmax(dem)
+    if lowest < EARTH_HEIGHTS[0] or highest > EARTH_HEIGHTS[1] or (dem == DUMMY_HEIGHT).any():
+        raise InputError(
+            f"{name} holds heights from {lowest:g} to {highest:g}. {remedy}, or convert it to metres."
+        )
+
+
+def fill_voids(dem: Array) -> int:
+    """Interpolate, in place, the gaps that heights surround, and count their cells."""
+    blank = np.isnan(dem)
+    if not blank.any() or blank.all():
+        return 0
+    gap = ndimage.label(blank)[0]
+    on_the_rim = np.concatenate([gap[0], gap[-1], gap[:, 0], gap[:, -1]])
+    outside = np.isin(gap, on_the_rim) & blank
+    voids = int(blank.sum() - outside.sum())
+    if voids:
+        fill_gaps(dem)
+        dem[outside] = np.nan
+    return voids
+
+
+def correct_survey(
+    dem: Array, sites: Sites, options: TerrainOptions, journal: RowJournal, progress: Progress = SILENT
+) -> TerrainResult:
+    """Terrain corrections in mGal from a DEM in metres, whose voids are filled in place."""
+    voids = fill_voids(dem)
+    if voids:
+        journal.warn(f"{voids:,} NoData cells in gaps inside the DEM were interpolated.")
+    result = terrain_correction(dem, sites, options, progress)
+    journal.incomplete(np.isnan(result.correction), "a height or a position on the DEM")
+    _assess(result, options, float(np.nanmedian(sites.dx)), journal)
+    return result
+
+
+def _assess(result: TerrainResult, options: TerrainOptions, cell: float, journal: RowJournal) -> None:
+    if np.isfinite(result.mismatch).any():
+        journal.log(
+            f"Station heights less the DEM's: median {np.nanmedian(result.mismatch):.1f} m, largest mismatch "
+            f"{np.nanmax(np.abs(result.mismatch)):.1f} m. Treatment: {options.mismatch.value}."
+        )
+    limit = max(TOLERATED_MISMATCH, round(cell / 2))
+    far = np.abs(result.mismatch) > limit
+    if far.any():
+        journal.warn(
+            f"{journal.name_rows(far)} differ from the DEM's height by more than {limit:g} m. Check their "
+            "positions, and that both use one vertical datum and metres."
+        )
+    short = result.coverage < FULL_COVERAGE
+    if short.any():
+        journal.warn(
+            f"{journal.name_rows(short)} have short coverage: the DEM fills as little as "
+            f"{100 * np.nanmin(result.coverage):.2g} % of the circle of {options.radius / 1000:.4g} km. The rest "
+            "counts as level ground, which matters where its relief is high."
+        )
