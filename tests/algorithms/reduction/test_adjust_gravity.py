@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from gravmag.processing.formats.text.times import iso_text
-from gravmag.processing.geophysics.reduction.tide import longman_tide
 from qgis.core import QgsProcessingException, QgsVectorLayer
-from support import fields, gis
+from support import gis
 from support.data import shared
+from support.reduction import CLEAN, GRAVITY, HOURS, NAMES, TIDE, UTC
 
 TRUE = {"sta1": 50, "sta2": 48, "sta3": 45, "sta4": 48.5, "sta5": 46}
 
@@ -70,18 +70,6 @@ def test_lacoste_counter_readings(day):
     assert result.gravity == pytest.approx({name: truth[int(name)] for name in result.gravity}, abs=0.03)
 
 
-NAMES = list("ABCDABCDABCDABCDABCDA")
-GRAVITY = {"A": 978_000.0, "B": 978_003.0, "C": 977_995.5, "D": 978_001.25}
-HOURS = 0.4 * np.arange(len(NAMES))
-CLEAN = (
-    np.array([GRAVITY[name] - 975_000 for name in NAMES])
-    + 0.02 * HOURS
-    + np.random.default_rng(0).normal(0, 0.002, len(NAMES))
-)
-UTC = 1.7e9 + 3600 * HOURS
-TIDE = longman_tide(36.0, -2.0, 0.0, UTC)
-
-
 def survey(reading, hours=0, **more):
     times = [iso_text(t + 3600 * hours, "") for t in UTC]
     return gis.points(
@@ -121,20 +109,6 @@ def test_a_tare_is_reported_and_removed_on_request():
     assert adjusted(layer, TIDE=2, REMOVE_TARES=True, BASE_VALUES="A=978000").gravity == pytest.approx(
         GRAVITY, abs=0.005
     )
-
-
-def test_sigma_describes_the_scatter_of_repeated_surveys():
-    from gravmag.processing.geophysics.reduction.network_adjustment import adjust_network
-    from gravmag.processing.geophysics.reduction.network_fit import Bases
-    from gravmag.processing.geophysics.reduction.occupations import Observations
-
-    station, none, rng = np.arange(21) % 4, np.zeros(21, int), np.random.default_rng(1)
-    base = Bases(none[:1], np.zeros(1), np.zeros(1))
-    runs = [
-        adjust_network(Observations(station, none, none, UTC, rng.normal(0, 0.02, 21), none + 0.005), base, 4, 1)
-        for _ in range(60)
-    ]
-    assert fields.rms([run.gravity[1:] / run.error[1:] for run in runs]) == pytest.approx(1, abs=0.25)
 
 
 def test_unconnected_stations_positions_and_the_report():

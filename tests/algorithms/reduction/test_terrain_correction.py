@@ -3,6 +3,7 @@ import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsRasterLayer
 from support import fields, gis
 from support.data import netcdf_arrays, shared_copy
+from support.reduction import prism_sum
 
 SLAB = 2 * np.pi * fields.G * 2670
 
@@ -13,12 +14,6 @@ def correct(tmp_path, dem, x, y, height, cell=(30, 30), **parameters):
     result = gis.run("terraincorrection", INPUT=layer, HEIGHT_FIELD="h", DEM=path, **parameters)
     result.terrain = result.columns()["terrain"]
     return result
-
-
-def prism_sum(dem, x, y, cell, station, curvature):
-    drop = curvature * ((x - station[0]) ** 2 + (y - station[1]) ** 2) / (2 * 6371008.8)
-    bounds = (x - cell[0] / 2, x + cell[0] / 2, y - cell[1] / 2, y + cell[1] / 2, drop - dem, drop - station[2])
-    return -fields.prism_gravity(station[0], station[1], -station[2], bounds, 2670).sum()
 
 
 @pytest.mark.parametrize(("cell", "curvature"), [((30, 30), False), ((90, 130), True)])
@@ -95,26 +90,3 @@ def test_a_netcdf_dem_is_placed_by_its_coordinates(tmp_path):
         [data["longitude"][330]], [data["latitude"][50]], "EPSG:4326", h=[float(data["bedrock"][50, 330])]
     )
     assert gis.run("terraincorrection", INPUT=station, HEIGHT_FIELD="h", DEM=dem).columns()["dem_diff"] == [0]
-
-
-def test_hammer_zones_match_a_prism_sum_and_join_the_dem(tmp_path):
-    x, y = fields.mesh(401, 401, 1, 1)
-    distance = np.hypot(x, y)
-    dem = np.select([distance < 2.1, distance < 16.64, distance < 70], [0, 3 * (x > 0.1 * y), -8], 20.0)
-    layer = gis.points([gis.CENTRE[0]], [gis.CENTRE[1]], h=[0], B1=[3], B2=[3], B3=[0], B4=[0], zone_C=["-8"])
-    path = gis.write_raster(tmp_path / "dem.tif", dem, 1, 1)
-    outer = gis.run("terraincorrection", INPUT=layer, HEIGHT_FIELD="h", DEM=path, INNER_RADIUS=53.34)
-    result = gis.run("hammercorrection", INPUT=outer.layer(), TERRAIN_FIELD="terrain")
-    assert result.columns()["terr_total"] == pytest.approx(
-        [prism_sum(dem, x, y, (1, 1), (0, 0, 0), False)], rel=0.01
-    )
-    assert not result.log.warnings
-
-
-def test_hammer_lists_blanks_and_wrong_counts():
-    found = gis.run("hammercorrection", INPUT=gis.table(zone_b=["2 2 2 2", "2,0;2;2;-2", "2", None])).columns()[
-        "hammer"
-    ]
-    assert found == pytest.approx([found[2]] * 3 + [np.nan], nan_ok=True)
-    with pytest.raises(QgsProcessingException, match="has 4 compartments"):
-        gis.run("hammercorrection", INPUT=gis.table(zone_B=["1 2 3"]))

@@ -6,6 +6,7 @@ from gravmag.processing.geophysics.reduction.gravity_anomalies import NormalGrav
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
+from support import fields
 
 
 @pytest.mark.parametrize(
@@ -53,3 +54,19 @@ def test_honkasalo_term_is_added_at_the_equator_and_vanishes_near_35_degrees():
 def test_gravity_in_the_wrong_unit_is_refused_with_the_likely_one(value, named):
     with pytest.raises(InputError, match=f"look like {named}"):
         reduction.gravity_in_mgal(np.full(4, value), "mGal")
+
+
+@pytest.mark.parametrize("latitude", [0.0, 45.0, 80.0])
+def test_the_free_air_correction_follows_from_the_ellipsoids_constants(latitude):
+    a, f, m, height = 6_378_137, 1 / 298.257222101, 0.00344978600308, 2000.0
+    gamma = reduction.normal_gravity(np.array(latitude))
+    fall = gamma * (
+        2 / a * (1 + f + m - 2 * f * np.sin(np.radians(latitude)) ** 2) * height - 3 * (height / a) ** 2
+    )
+    assert reduction.free_air_correction(np.array(latitude), np.array(height)) == pytest.approx(fall, abs=0.02)
+
+
+def test_the_atmospheric_correction_is_the_pull_of_the_air_above():
+    height = np.array([0, 1000.0, 3000.0])
+    air = 101_325 * (1 - 2.25577e-5 * height) ** 5.25588 / 9.80665  # kg/m² in the standard atmosphere
+    assert reduction.atmospheric_correction(height) == pytest.approx(4 * np.pi * fields.G * air, abs=0.015)
