@@ -1,0 +1,157 @@
+"""A caller's times, labels, positions and settings, as the reductions take them."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...formats.text.numbers import is_blank
+from ...formats.text.times import DateOrder, parse_moments
+from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.grid import Array, Stations
+from ...geophysics.basics.messages import some_of
+from ...geophysics.reduction.rows import RowJournal
+from ...geophysics.reduction.times import Times
+from ..arguments import CallersPoints, columns, numbers, read_points, require_kilograms
+from ..coordinates import unproject
+from ..results import JOURNAL
+
+_MISSING = ("nan", "NaT", "<NA>")  # as numpy and pandas print a missing value
+
+
+def _name_rows(chosen: Array) -> str:
+    indices = np.flatnonzero(chosen).tolist()
+    return f"{len(indices):,} of {chosen.size:,} rows (index {some_of(indices)})"
+
+
+ROW_JOURNAL = RowJournal(JOURNAL, "the data", _name_rows, blank="NaN")
+
+
+def log_choice(name: str, value: float, reason: str) -> None:
+    JOURNAL.log(f"{name}: {value:.10g}, {reason}.")
+
+
+def require_number(name: str, value: float | None, least: float = -math.inf, most: float = math.inf) -> None:
+    """None passes, since it leaves the value to be derived."""
+    if value is None or (math.isfinite(value) and least <= value <= most):
+        return
+    if math.isfinite(most):
+        raise InputError(f"{name} must be from {least:g} to {most:g}, but is {value:g}.")
+    if math.isfinite(least):
+        raise InputError(f"{name} must be at least {least:g}, but is {value:g}.")
+    raise InputError(f"{name} must be a finite number, but is {value:g}.")
+
+
+def require_order(name: str, value: int | None, most: int) -> None:
+    """Of a polynomial."""
+    if value is not None and value not in range(most + 1):
+        raise InputError(f"{name} must be a whole number from 0 to {most}, but is {value}.")
+
+
+def require_density(name: str, density: float) -> None:
+    require_number(name, density, least=0)
+    require_kilograms(density)
+
+
+def require_latitude(latitude: Array) -> None:
+    if (np.abs(latitude) > 90).any():
+        raise InputError("Latitude must be in degrees, from −90 to 90.")
+
+
+def broadcast(**named: ArrayLike) -> list[Array]:
+    """The arguments as floats of one shape."""
+    arrays = [numbers(values) for values in named.values()]
+    try:
+        return list(np.broadcast_arrays(*arrays))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in zip(named, arrays))
+        raise InputError(f"The arrays must be equally long, but have these shapes: {shapes}.") from None
+
+
+def for_each_row(name: str, values: Array, count: int) -> Array:
+    """A single value serves for all rows."""
+    if values.size not in (1, count):
+        raise InputError(
+            f"{name} must have one value, or one for each of the {count} rows, but has {values.size}."
+        )
+    return np.array(np.broadcast_to(values.ravel(), count))
+
+
+def read_numbers(name: str, values: ArrayLike, count: int) -> Array:
+    return for_each_row(name, numbers(values), count)
+
+
+def read_stations(
+    values: ArrayLike, east: ArrayLike, north: ArrayLike, crs: Any
+) -> tuple[Stations, CallersPoints]:
+    """Every row, in metres, and the way back to the caller's coordinates."""
+    measured, x, y = columns(values=values, east=east, north=north)
+    if not np.isfinite(x + y).any():
+        raise InputError("No row has a position. Give east and north as numbers.")
+    points = read_points(x, y, crs)
+    return Stations(points.east, points.north, measured), points
+
+
+def in_degrees(x: Array, y: Array, crs: Any) -> tuple[Array, Array]:
+    """Longitude and latitude, which without a CRS they are already."""
+    if crs is not None:
+        return unproject(x, y, crs)
+    if (np.abs(x) > 360).any() or (np.abs(y) > 90).any():
+        raise InputError("Longitude and latitude must be degrees, in that order. For other positions give crs.")
+    return x, y
+
+
+def label_text(label: Any) -> str:
+    """Empty for a missing label. The number 7.0 names the same station as 7."""
+    if isinstance(label, (float, np.floating)) and float(label).is_integer():
+        return str(int(label))
+    text = "" if label is None else str(label).strip()
+    return "" if text in _MISSING else text
+
+
+def read_labels(name: str, labels: Any, count: int) -> list[str]:
+    cells = np.ma.asarray(labels, object).ravel().tolist()  # masked ones become None
+    texts = np.array([label_text(cell) for cell in cells], object)
+    return list(for_each_row(name, texts, count))
+
+
+def read_times(name: str, times: Any, named_utc: bool = False) -> Times:
+    """From ISO text, datetime, date, time, datetime64 or timedelta64, in the caller's shape. Blanks give NaN."""
+    cells = np.asarray(times)
+    if cells.dtype.kind == "M":
+        seconds = (cells - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        found = Times(seconds, dated=True, universal=named_utc)
+    elif cells.dtype.kind == "m":
+        found = Times(cells / np.timedelta64(1, "s"), dated=False, universal=named_utc)
+    else:
+        found = _parse_times(name, cells, named_utc)
+    if np.isnan(found.seconds).all():
+        raise InputError(f"{name} holds no times. Give text such as '2024-01-31T14:30', datetime or datetime64.")
+    return found
+
+
+def _parse_times(name: str, cells: Array, named_utc: bool) -> Times:
+    texts = [label_text(cell) for cell in cells.ravel().tolist()]  # a datetime prints as ISO 8601
+    days, clock, offset = parse_moments(texts, DateOrder.DETECT, name)
+    times = Times.from_parts(days, clock, offset, named_utc)
+    unread = np.isnan(days) & np.isnan(clock)
+    garbled = [text for text, failed in zip(texts, unread) if failed and not is_blank(text)]
+    if garbled and not unread.all():
+        JOURNAL.warn(f"In {name}, {some_of(garbled)} cannot be read as a date or time, and is taken as blank.")
+    return Times(np.where(unread, np.nan, times.seconds).reshape(cells.shape), times.dated, times.universal)
+
+
+def read_row_times(name: str, times: Any, count: int, named_utc: bool = False) -> Times:
+    found = read_times(name, times, named_utc)
+    return Times(for_each_row(name, found.seconds, count), found.dated, found.universal)
+
+
+def read_moments(name: str, times: Any) -> Array:
+    """Seconds since 1970, of times that must have dates."""
+    found = read_times(name, times)
+    if not found.dated:
+        raise InputError(f"{name} needs a date, as in '2024-01-31T14:30'.")
+    return found.seconds
