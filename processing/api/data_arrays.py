@@ -58,19 +58,16 @@ def _as_data_array(result: Any, like: Any, dims: Any) -> Any:
 
 def takes_grid(function: Function) -> Function:
     """For a function that starts with ``values, east, north``: one DataArray may stand for all three."""
-    takes_crs = "crs" in inspect.signature(function).parameters
+    signature = inspect.signature(function)
 
     @functools.wraps(function)
     def call(*arguments: Any, **options: Any) -> Any:
         if not arguments and "values" in options:
             arguments = (options.pop("values"),)
-        gives_axes = "east" in options or (
-            len(arguments) > 2 and np.ndim(arguments[1]) == np.ndim(arguments[2]) == 1
-        )
-        if not arguments or not is_data_array(arguments[0]) or (gives_axes and _are_axes(arguments, options)):
+        if not arguments or not is_data_array(arguments[0]) or _gives_axes(signature, arguments, options):
             return function(*arguments, **options)
         array, east, north, crs = grid_arguments(arguments[0])
-        if takes_crs and options.get("crs") is None:
+        if "crs" in signature.parameters and options.get("crs") is None:
             options["crs"] = crs
 
         def aligned(value: Any) -> Any:
@@ -85,9 +82,15 @@ def takes_grid(function: Function) -> Function:
     return call
 
 
-def _are_axes(arguments: tuple[Any, ...], options: dict[str, Any]) -> bool:
-    """As against, say, the two coordinates of a line."""
-    return "east" in options or np.shape(arguments[0]) == (len(arguments[2]), len(arguments[1]))
+def _gives_axes(signature: inspect.Signature, arguments: tuple[Any, ...], options: dict[str, Any]) -> bool:
+    """Whether the two arguments after the grid are its axes, as against, say, the coordinates of stations."""
+    if "east" in options:
+        return True
+    try:
+        signature.bind(*arguments, **options)
+    except TypeError:
+        return False
+    return len(arguments) > 2 and np.shape(arguments[0]) == np.shape(arguments[2]) + np.shape(arguments[1])
 
 
 def per_station(function: Function) -> Function:

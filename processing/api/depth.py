@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import math
 from typing import Any
 
 import numpy as np
@@ -22,8 +21,8 @@ from ..geophysics.filters.wavenumber import require_transform_memory
 from .arguments import CallersGrid, CallersPoints, columns, numbers, one_of, read_grid, read_points
 from .coordinates import as_crs
 from .data_arrays import Function, takes_grid
-from .edges import log_choice, number_list, padding_share, require_at_least
-from .results import JOURNAL
+from .options import number, number_list, padding_share, require_at_least, whole_number
+from .results import JOURNAL, log_choice
 
 __all__: list[str] = ["euler", "euler_clusters", "euler_profile", "euler_sources", "tilt_depth"]
 
@@ -175,7 +174,7 @@ def euler_profile(
     require_at_least(0, tolerance=tolerance, corridor=corridor, spacing=spacing)
     search = profiles.Search(
         indices=number_list("structural_indices", structural_indices),
-        windows=[_whole("windows", each) for each in number_list("windows", windows)],
+        windows=[whole_number("windows", each) for each in number_list("windows", windows)],
         tolerance=tolerance,
     )
     vertices = numbers(line)
@@ -225,13 +224,11 @@ def tilt_depth(
     is_tilt: The values are already the tilt, in degrees, and not the anomaly.
     padding: As for ``horizontal_gradient``.
     """
-    if not 0 <= height < math.inf:
-        raise InputError("height must be a finite number of metres, and not negative.")
     require_at_least(1, asymmetry=asymmetry)
     kind = one_of("source", source, {each.value: each for each in contours.Source})
-    settings = contours.TiltSettings(kind, height, asymmetry, padding_share(padding))
     given = read_grid(values, east, north, crs)
-    require_transform_memory(given.grid.shape, settings.padding, contours.GRIDS_IN_MEMORY)
+    share = padding_share(given.grid, padding, contours.GRIDS_IN_MEMORY)
+    settings = contours.TiltSettings(kind, number("height", height, least=0), asymmetry, share)
     unit = "°" if is_tilt else ""
     return _placed(given, contours.tilt_depths(given.grid, unit, settings, JOURNAL))
 
@@ -241,20 +238,13 @@ def _placed(given: CallersGrid, found: Solutions | contours.TiltDepths) -> dict[
     return {"east": x, "north": y, **found.columns()}
 
 
-def _whole(name: str, value: float) -> int:
-    if not float(value).is_integer():
-        raise InputError(f"{name} must be whole, not {value:g}.")
-    return int(value)
-
-
 def _deconvolve(
     given: CallersGrid, index: float, window: int, acceptance: windowed.Acceptance, vertical_gradient: bool
 ) -> Solutions:
-    if not math.isfinite(index):
-        raise InputError("structural_index must be a finite number, such as 1.")
+    index = number("structural_index", index)
     require_at_least(0, **vars(acceptance))
     require_transform_memory(given.grid.shape, None, windowed.GRIDS_IN_MEMORY)
-    cells = _whole("window", window)
+    cells = whole_number("window", window)
     return windowed.euler_deconvolution(given.grid, index, cells, acceptance, JOURNAL, vertical_gradient)
 
 

@@ -6,21 +6,18 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..geophysics.basics.errors import InputError
 from ..geophysics.basics.grid import Array, Grid
 from ..geophysics.edges import edge_maps
 from ..geophysics.edges.lineaments import GRIDS_IN_MEMORY, Tracing, trace_lineaments
-from ..geophysics.filters.wavenumber import require_transform_memory
-from .arguments import CallersGrid, numbers, read_grid
+from .arguments import CallersGrid, read_grid
 from .data_arrays import takes_grid
-from .results import JOURNAL
+from .options import number_list, padding_share, require_at_least
+from .results import JOURNAL, log_choice
 
 __all__: list[str] = ["analytic_signal", "horizontal_gradient", "lineaments", "tilt", "tilt_gradient"]
-
-MAX_PADDING = 200  # %, as in the dialogs
 
 
 @takes_grid
@@ -98,15 +95,14 @@ def lineaments(
     if threshold is not None and not math.isfinite(threshold):
         raise InputError("threshold must be a finite number, or None.")
     require_at_least(0, min_length=min_length)
+    given = read_grid(values, east, north, crs)
     tracing = Tracing(
         is_edge_map=is_edge_map,
         heights=number_list("heights", heights),
         threshold=threshold,
         min_length=min_length,
-        padding=padding_share(padding),
+        padding=padding_share(given.grid, padding, GRIDS_IN_MEMORY),
     )
-    given = read_grid(values, east, north, crs)
-    require_transform_memory(given.grid.shape, tracing.padding, GRIDS_IN_MEMORY)
     found = trace_lineaments(given.grid, tracing, JOURNAL, log_choice)
     paths = [given.to_caller(vertices.real, vertices.imag) for vertices in found.vertices]
     return {"east": [x for x, _ in paths], "north": [y for _, y in paths], **found.columns()}
@@ -118,32 +114,5 @@ def _edge_map(
     padding: float | None,
     grids_in_memory: int = edge_maps.GRIDS_IN_MEMORY,
 ) -> Array:
-    share = padding_share(padding)
-    require_transform_memory(given.grid.shape, share, grids_in_memory)
+    share = padding_share(given.grid, padding, grids_in_memory)
     return given.restore(compute(given.grid, share).values)
-
-
-def padding_share(percent: float | None) -> float | None:
-    if percent is None:
-        return None
-    if not 0 <= percent <= MAX_PADDING:
-        raise InputError(f"padding must be from 0 to {MAX_PADDING} % of the grid, or None.")
-    return percent / 100
-
-
-def require_at_least(least: float, **named: float | None) -> None:
-    """None passes, since it leaves the choice open."""
-    for name, value in named.items():
-        if value is not None and not value >= least:
-            raise InputError(f"{name} must be at least {least:g}, not {value:g}.")
-
-
-def number_list(name: str, given: ArrayLike) -> list[float]:
-    values = np.ravel(numbers(given))
-    if not values.size or not np.isfinite(values).all():
-        raise InputError(f"{name} must be one or more finite numbers.")
-    return [float(value) for value in values]
-
-
-def log_choice(name: str, value: float, reason: str) -> None:
-    JOURNAL.log(f"{name}: {value:g}, {reason}.")

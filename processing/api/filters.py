@@ -12,9 +12,9 @@ from ..geophysics.filters import bands, derivatives, regional, smoothing, spectr
 from ..geophysics.filters.continuation import continue_field
 from .arguments import one_of, read_grid
 from .data_arrays import takes_grid
-from .filter_options import log_choice, number, optional, padding_share, table, whole_number
+from .options import number, optional, padding_share, table, whole_number
 from .pole_filters import pseudogravity, reduce_to_equator, reduce_to_pole
-from .results import JOURNAL
+from .results import JOURNAL, log_choice
 
 __all__: list[str] = [
     "derivative",

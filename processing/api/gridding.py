@@ -17,19 +17,9 @@ from ..geophysics.gridding.kriged_grid import KrigingSettings, grid_by_kriging, 
 from ..geophysics.gridding.variogram import Model
 from .arguments import one_of
 from .data_arrays import is_data_array, per_station
-from .gridding_arguments import (
-    as_piece,
-    bounds,
-    common_plane,
-    log_choice,
-    read_any_grid,
-    read_extent,
-    read_survey,
-    require_at_least,
-    require_finite,
-    require_positive,
-)
-from .results import JOURNAL, Gridded
+from .gridding_arguments import as_piece, bounds, common_plane, read_any_grid, read_extent, read_survey
+from .options import require_at_least, require_finite, require_positive
+from .results import JOURNAL, Gridded, log_choice
 
 __all__ = ["cross_validate", "equivalent_sources", "kriging", "merge_grids", "minimum_curvature"]
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,29 +17,8 @@ from ..geophysics.reduction.gravity_anomalies import possible_heights
 from .arguments import CallersGrid, CallersPoints, columns, numbers, read_grid, read_points
 from .coordinates import as_crs, transform
 from .data_arrays import grid_arguments, is_data_array
-from .results import JOURNAL
-
-
-def log_choice(name: str, value: float | str, reason: str) -> None:
-    JOURNAL.log(f"{name}: {value}, {reason}.")
-
-
-def require_finite(**named: float | None) -> None:
-    for name, value in named.items():
-        if value is not None and not math.isfinite(value):
-            raise InputError(f"{name} must be a finite number, not {value}.")
-
-
-def require_positive(**named: float | None) -> None:
-    for name, value in named.items():
-        if value is not None and not 0 < value < math.inf:
-            raise InputError(f"{name} must be a positive number, not {value}.")
-
-
-def require_at_least(least: float, **named: float | None) -> None:
-    for name, value in named.items():
-        if value is not None and not least <= value < math.inf:
-            raise InputError(f"{name} must be a number of at least {least}, not {value}.")
+from .options import require_at_least, require_positive
+from .results import JOURNAL, log_choice
 
 
 @dataclass(frozen=True)

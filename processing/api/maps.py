@@ -10,7 +10,7 @@ from ..geophysics.basics.grid import Array
 from ..geophysics.maps import shading
 from .arguments import read_grid
 from .data_arrays import takes_grid
-from .filter_options import number
+from .options import number
 
 __all__: list[str] = ["shaded_relief"]
 

@@ -22,16 +22,9 @@ from ..geophysics.modelling.invert_3d import Inversion, ModelSettings
 from ..geophysics.reduction.gravity_anomalies import possible_heights
 from .arguments import CallersGrid, columns, one_of, read_grid, read_points, require_kilograms
 from .data_arrays import per_station, takes_grid
-from .modelling_options import (
-    COMPONENTS,
-    log_choice,
-    model_settings,
-    number,
-    optional,
-    read_measurement,
-    survey_settings,
-)
-from .results import JOURNAL, Gridded
+from .modelling_options import COMPONENTS, model_settings, read_measurement, survey_settings
+from .options import number, optional
+from .results import JOURNAL, Gridded, log_choice
 from .voxel_models import VoxelModel, dem_on, read_model, reference_on
 
 __all__: list[str] = ["VoxelModel", "basement_depth", "invert_3d", "invert_3d_stations", "slice_model"]

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
-
-import numpy as np
 
 from ..geophysics.basics.errors import InputError
 from ..geophysics.forward.measurement import Component, Measurement
@@ -19,38 +16,11 @@ from ..geophysics.modelling.invert_3d import (
     Regional,
 )
 from .arguments import one_of, require_kilograms
-from .results import JOURNAL
+from .options import number, optional, whole_number
 
 #: What is measured for each property that can be sought.
 COMPONENTS = {"density": Component.GRAVITY, "susceptibility": Component.TOTAL_FIELD}
 REGIONALS = {regional.value: regional for regional in Regional}
-
-
-def log_choice(setting: str, value: float, reason: str) -> None:
-    JOURNAL.log(f"{setting}: {value:g}, {reason}.")
-
-
-def number(name: str, value: Any, least: float = -math.inf, most: float = math.inf) -> float:
-    """An array of one element serves too."""
-    array = np.asarray(value)
-    if array.size != 1 or array.dtype.kind not in "iuf" or not np.isfinite(array).all():
-        raise InputError(f"{name} must be one finite number, not {value!r}.")
-    result = float(array.item())
-    if not least <= result <= most:
-        limits = f"at least {least:g}" if math.isinf(most) else f"from {least:g} to {most:g}"
-        raise InputError(f"{name} must be {limits}.")
-    return result
-
-
-def optional(name: str, value: Any, least: float = -math.inf, most: float = math.inf) -> float | None:
-    return None if value is None else number(name, value, least, most)
-
-
-def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
-    result = number(name, value, least, most)
-    if not result.is_integer():
-        raise InputError(f"{name} must be a whole number.")
-    return int(result)
 
 
 def read_measurement(
@@ -83,7 +53,7 @@ def survey_settings(
         uncertainty=optional("uncertainty", uncertainty, least=0),
         clearance=number("clearance", clearance, least=0),
         cell_size=optional("cell_size", cell_size, least=0),
-        padding=None if padding is None else whole("padding", padding, LEAST_PADDING),
+        padding=None if padding is None else whole_number("padding", padding, LEAST_PADDING),
     )
 
 
@@ -102,15 +72,15 @@ def model_settings(
 ) -> ModelSettings:
     settings = ModelSettings(
         depth=optional("depth", depth, least=0),
-        layers=None if layers is None else whole("layers", layers, MIN_LAYERS, MAX_LAYERS),
+        layers=None if layers is None else whole_number("layers", layers, MIN_LAYERS, MAX_LAYERS),
         lower=optional("lower", lower),
         upper=optional("upper", upper),
         compact=bool(compact),
         regional=one_of("regional", regional, REGIONALS),
         reference_value=number("reference_value", reference_value),
-        smoothing=whole("smoothing", smoothing, 0, MAX_SMOOTHING),
+        smoothing=whole_number("smoothing", smoothing, 0, MAX_SMOOTHING),
         depth_exponent=optional("depth_exponent", depth_exponent, 0, MAX_DEPTH_EXPONENT),
-        max_iterations=whole("max_iterations", max_iterations, 1),
+        max_iterations=whole_number("max_iterations", max_iterations, 1),
     )
     if measurement.is_gravity:
         for contrast in (settings.lower, settings.upper, settings.reference_value):

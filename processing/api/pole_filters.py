@@ -12,7 +12,7 @@ from ..geophysics.filters import pole
 from ..geophysics.reduction.field_over_area import warn_if_wide
 from .arguments import one_of, read_grid, require_kilograms
 from .data_arrays import takes_grid
-from .filter_options import number, optional, padding_share
+from .options import number, optional, padding_share
 from .results import JOURNAL
 
 STABILISE = {

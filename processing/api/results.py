@@ -32,6 +32,10 @@ class PythonJournal:
 JOURNAL = PythonJournal()
 
 
+def log_choice(setting: str, value: float | str, reason: str) -> None:
+    JOURNAL.log(f"{setting}: {value if isinstance(value, str) else format(value, '.10g')}, {reason}.")
+
+
 class _Triple(NamedTuple):
     values: Array
     east: Array

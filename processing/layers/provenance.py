@@ -13,8 +13,9 @@ from typing import Any
 from qgis.core import QgsLayerMetadata, QgsMapLayer
 from qgis.PyQt.QtXml import QDomDocument
 
+from ..formats.grids.gdal_grids import RASTER_KEY
+
 FORMAT = 1
-RASTER_KEY = "GRAVMAG"
 LAYER_PREFIX = "gravmag:"
 _COMMON_WORDS = (
     "Complete B", "Free-air a", "Total-field a", "Vertical d", "Horizontal g", "Analytic s", "Tilt of",

@@ -16,7 +16,7 @@ from ..geophysics.basics.grid import Array, Grid
 from ..geophysics.basics.messages import Warn
 from ..geophysics.basics.progress import SILENT, Progress
 from .crs import NO_CRS_ADVICE, Bounds, Crs, GroundScale, ground_scale
-from .provenance import RASTER_KEY, Provenance, Quantity
+from .provenance import Provenance, Quantity
 
 __all__ = ["STRIP_CELLS", "Frame", "Raster", "RasterSource", "open_dataset"]
 
@@ -123,7 +123,7 @@ class RasterSource:
             raise InputError(f"{self.name} is not a raster file. Export it as a GeoTIFF first.")
         self._layer = layer
         self.dataset = open_dataset(layer.source(), self.name)
-        self.provenance = Provenance.from_json(self.dataset.GetMetadataItem(RASTER_KEY))
+        self.provenance = Provenance.of_raster(self.dataset.GetMetadata())
         geotransform = geotransform_of(self.dataset, self.name)
         shape = self.dataset.RasterYSize, self.dataset.RasterXSize
         if is_rotated(geotransform, shape):

@@ -48,6 +48,12 @@ def blend_over(layer: QgsRasterLayer, opacity: float) -> None:
     layer.renderer().setOpacity(opacity)
 
 
+def stop_blending(layer: QgsRasterLayer) -> None:
+    if layer.blendMode() == QPainter.CompositionMode.CompositionMode_Multiply:
+        layer.setBlendMode(QPainter.CompositionMode.CompositionMode_SourceOver)
+        layer.renderer().setOpacity(1)
+
+
 def style_relief(layer: QgsRasterLayer) -> None:
     """Level ground is nearly white, which multiplies to no change; only slopes away from the light darken."""
     style_raster(layer, Scale([0, 0.82], [0, 1], GREYS), "")

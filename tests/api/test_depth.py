@@ -76,7 +76,7 @@ def test_tilt_depth_from_the_anomaly_or_its_tilt():
     ("function", "options", "message"),
     [
         ("euler", {"structural_index": np.nan}, "structural_index must be"),
-        ("euler", {"window": 7.5}, "window must be whole"),
+        ("euler", {"window": 7.5}, "window must be a whole number"),
         ("euler", {"window": 81}, "fit in the grid"),
         ("euler", {"tolerance": -1}, "tolerance must be at least 0"),
         ("euler", {"max_distance": -1}, "max_distance must be at least 0"),

@@ -45,7 +45,7 @@ def test_no_lineaments_is_a_warning():
 @pytest.mark.parametrize(
     ("function", "options", "message"),
     [
-        ("tilt", {"padding": -1}, "padding must be from 0"),
+        ("tilt", {"padding": -1}, "padding must be"),
         ("tilt_gradient", {"padding": np.nan}, "padding must be from 0"),
         ("lineaments", {"heights": [0, np.nan]}, "heights must be"),
         ("lineaments", {"heights": -5}, "must be positive"),

@@ -22,7 +22,7 @@ TIDE = longman_tide(36.0, -2.0, 0.0, UTC)
 class Messages(list):
     log = note = warn = list.append
 
-    def chose(self, value, reason):
+    def chose(self, _setting, value, reason):
         self.append(f"Chose {value:g}, {reason}.")
 
     def say(self, text):

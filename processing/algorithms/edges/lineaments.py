@@ -67,12 +67,7 @@ class Lineaments(SpectralAlgorithm):
                 min_length=run.optional(self.MIN_LENGTH),
                 padding=padding,
             )
-            parameter_of = {"threshold": self.THRESHOLD, "min_length": self.MIN_LENGTH}
-
-            def chose(setting: str, value: float, reason: str) -> None:
-                run.chose(parameter_of[setting], value, reason)
-
-            found = trace_lineaments(raster.grid, tracing, run, chose, run.progress.part(0.1, 0.85))
+            found = trace_lineaments(raster.grid, tracing, run, run.chose, run.progress.part(0.1, 0.85))
             style = lineament_lines(found.strength, tracing.levels)
             look = Look(Quantity("Lineaments"), style, {"length": Quantity("Length", "m")})
             lines = lines_on(raster.frame, found.vertices)

@@ -9,7 +9,6 @@ from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
-from .choices import chosen_in
 from .spectral import ENGINE_HELP, SpectralAlgorithm
 
 
@@ -50,7 +49,7 @@ class Continuation(SpectralAlgorithm):
             height = run.optional(self.HEIGHT) or 0.0
             cutoff = run.optional(self.CUTOFF)
             progress = run.progress.part(0.1, 0.85)
-            values = continue_field(raster.grid, height, cutoff, padding, chosen_in(run), progress)
+            values = continue_field(raster.grid, height, cutoff, padding, run.chose, progress)
             way = "down" if height < 0 else "up"
             quantity = Quantity(f"{raster.quantity.name}, {abs(height):g} m {way}", raster.quantity.unit)
             write_raster(run, self.OUTPUT, values, raster.frame, quantity)

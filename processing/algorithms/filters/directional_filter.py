@@ -9,7 +9,6 @@ from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
-from .choices import chosen_in
 from .spectral import ENGINE_HELP, SpectralAlgorithm
 
 
@@ -69,7 +68,7 @@ class DirectionalFilter(SpectralAlgorithm):
                 half_width=run.number(self.HALF_WIDTH),
                 line_spacing=run.optional(self.LINE_SPACING),
             )
-            filtered = filter_strike(raster.grid, wedge, padding, chosen_in(run), run.progress.part(0.1, 0.85))
+            filtered = filter_strike(raster.grid, wedge, padding, run.chose, run.progress.part(0.1, 0.85))
             outcomes = {
                 Action.REJECT: f"without strike {filtered.strike:g}°",
                 Action.PASS: f"strike {filtered.strike:g}°",

@@ -11,7 +11,6 @@ from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
-from .choices import chosen_in
 from .spectral import SpectralAlgorithm
 
 
@@ -71,7 +70,7 @@ class RegionalResidual(SpectralAlgorithm):
                 passes=run.integer(self.PASSES),
             )
             progress = run.progress.part(0.1, 0.85)
-            regional = regional_field(raster.grid, separation, padding, run.warn, chosen_in(run), progress)
+            regional = regional_field(raster.grid, separation, padding, run.warn, run.chose, progress)
             regional = regional.astype(np.float32)  # as stored, so that the sum is exact
             residual = raster.grid.values - regional
             subject, unit = raster.quantity.mention, raster.quantity.unit

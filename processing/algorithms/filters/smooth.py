@@ -12,7 +12,6 @@ from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Resu
 from ..framework.number_lists import numbers_in
 from ..framework.outputs import write_raster
 from ..framework.run import Run
-from .choices import chosen_in
 
 
 class Smooth(Algorithm):
@@ -60,7 +59,7 @@ class Smooth(Algorithm):
                 size=run.integer(self.SIZE),
                 kernel=_rows(run.text(self.KERNEL)) if method is Smoother.KERNEL else [],
             )
-            values = smooth_grid(raster.grid, settings, chosen_in(run), run.progress.part(0.1, 0.85))
+            values = smooth_grid(raster.grid, settings, run.chose, run.progress.part(0.1, 0.85))
             quantity = Quantity(f"{raster.quantity.name}, smoothed", raster.quantity.unit)
             write_raster(run, self.OUTPUT, values, raster.frame, quantity)
         return run.results

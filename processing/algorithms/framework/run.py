@@ -141,7 +141,8 @@ class Run:
         self.log(message)
 
     def chose(self, name: str, value: float | str, reason: str) -> None:
-        """State and record the value derived for a parameter that was left empty."""
+        """State and record the value derived for a parameter left empty, whose name may be in lower case."""
+        name = name.upper()
         if self._chosen.get(name) == value:
             return
         self._chosen[name] = value if isinstance(value, str) or value % 1 else int(value)

@@ -12,7 +12,7 @@ from ..common.stations import for_all_rows
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_extended, write_report
 from ..framework.run import Run
-from .gridder import CELL_SIZE, Gridder, chooser
+from .gridder import CELL_SIZE, Gridder
 
 
 class CrossValidate(Gridder):
@@ -67,7 +67,7 @@ class CrossValidate(Gridder):
                 run.integer(self.FOLDS),
                 run.number(self.TENSION),
                 run,
-                chooser(run),
+                run.chose,
                 run.progress.part(0.1, 0.85),
             )
             tested = points.used.copy()

@@ -8,7 +8,7 @@ from ...layers.quantities import POTENTIAL_FIELD
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
-from .gridder import Gridder, chooser
+from .gridder import Gridder
 
 
 class EquivalentSources(Gridder):
@@ -62,7 +62,7 @@ class EquivalentSources(Gridder):
                 run.optional(self.LEVEL),
                 run.optional(self.DEPTH),
                 run.optional(self.DAMPING),
-                chooser(run),
+                run.chose,
                 run.progress.part(0.15, 0.85),
             )
             name = points.quantity.name

@@ -12,7 +12,6 @@ from ...geophysics.basics.grid import Array, Lattice, Stations
 from ...geophysics.gridding.coverage import (
     BAD_EXTENT,
     Bounds,
-    Chose,
     DefaultCell,
     blank_nodes,
     lattice_over,
@@ -56,11 +55,6 @@ class Points:
     survey: Survey
     plane: MetricPlane
     quantity: Quantity
-
-
-def chooser(run: Run) -> Chose:
-    """Records derived settings, which the science names as the parameters but in lower case."""
-    return lambda name, value, reason: run.chose(name.upper(), value, reason)
 
 
 class Gridder(Algorithm):
@@ -129,11 +123,11 @@ class Gridder(Algorithm):
         return Points(rows, used, survey, plane, source.quantity(field))
 
     def lattice(self, run: Run, points: Points) -> Lattice:
-        return survey_lattice(points.survey, self.extent(run, points.plane), run.optional(CELL_SIZE), chooser(run))
+        return survey_lattice(points.survey, self.extent(run, points.plane), run.optional(CELL_SIZE), run.chose)
 
     def latticeOver(self, run: Run, plane: MetricPlane, data: Bounds, default_cell: DefaultCell) -> Lattice:
         """The lattice that the parameters ask for, given the data's bounds on the plane."""
-        return lattice_over(data, self.extent(run, plane), run.optional(CELL_SIZE), default_cell, chooser(run))
+        return lattice_over(data, self.extent(run, plane), run.optional(CELL_SIZE), default_cell, run.chose)
 
     def extent(self, run: Run, plane: MetricPlane) -> Bounds | None:
         """That asked for, in metres on the plane."""
@@ -152,7 +146,7 @@ class Gridder(Algorithm):
 
     def blanks(self, run: Run, points: Points, lattice: Lattice) -> Array:
         """Which of the output's cells are NoData."""
-        far = blank_nodes(points.survey, lattice, run.optional(BLANK_DISTANCE), chooser(run))
+        far = blank_nodes(points.survey, lattice, run.optional(BLANK_DISTANCE), run.chose)
         return self.masked(run, points.plane.frame(lattice), far)
 
     def masked(self, run: Run, frame: Frame, blank: Array) -> Array:

@@ -10,7 +10,7 @@ from ...presentation.gridding_reports import kriging_report
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster, write_report
 from ..framework.run import Run
-from .gridder import Gridder, chooser
+from .gridder import Gridder
 
 
 class Kriging(Gridder):
@@ -88,7 +88,7 @@ class Kriging(Gridder):
                 settings,
                 run.has(self.ERROR),
                 run,
-                chooser(run),
+                run.chose,
                 run.progress.part(0.15, 0.85),
             )
             quantity = points.quantity

@@ -15,7 +15,7 @@ from ...layers.warping import outline, warp
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
-from .gridder import CELL_SIZE, TARGET_CRS, Gridder, chooser
+from .gridder import CELL_SIZE, TARGET_CRS, Gridder
 
 
 class MergeGrids(Gridder):
@@ -64,14 +64,14 @@ class MergeGrids(Gridder):
             plane = MetricPlane(crs, working_scale(crs, bounds_of(x, y), "The merged grid", run.warn))
             data = bounds_of(x * plane.scale.x, y * plane.scale.y)
             pieces = [_piece(run, source.name, raster, plane) for source, raster in zip(sources, rasters)]
-            lattice = merged_lattice(pieces, data, self.extent(run, plane), run.optional(CELL_SIZE), chooser(run))
+            lattice = merged_lattice(pieces, data, self.extent(run, plane), run.optional(CELL_SIZE), run.chose)
             merged = merge_grids(
                 pieces,
                 lattice,
                 run.option(self.LEVELLING, [Levelling.OFFSETS, Levelling.TRENDS, Levelling.NONE]),
                 run.optional(self.BLEND_DISTANCE),
                 run,
-                chooser(run),
+                run.chose,
                 run.progress.part(0.1, 0.85),
             )
             frame = plane.frame(lattice)

@@ -10,7 +10,7 @@ from ...geophysics.maps.shading import DEFAULT_SUN_AZIMUTH, shaded_relief
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
 from ...presentation import ramps, scales
-from ...presentation.raster_style import blend_over, style_raster, style_relief
+from ...presentation.raster_style import blend_over, stop_blending, style_raster, style_relief
 from ..framework import groups
 from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
@@ -92,6 +92,8 @@ class StyleGrid(Algorithm):
                 style_raster(layer, scale, unit)
                 if over_geology:
                     blend_over(layer, WASH_OPACITY)
+                else:
+                    stop_blending(layer)
 
             write_raster(run, self.OUTPUT, grid.values, raster.frame, quantity, style=style)
             if run.has(self.RELIEF):

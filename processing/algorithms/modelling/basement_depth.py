@@ -20,7 +20,6 @@ from ..framework import groups
 from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import write_raster
 from ..framework.run import Run
-from .choices import recorded_in
 
 
 class BasementDepth(Algorithm):
@@ -91,7 +90,7 @@ class BasementDepth(Algorithm):
             interface = describe_interface(contrast, decay_depth, run.optional(self.MEAN_DEPTH), run.warn)
             require_basement_memory(run.raster_source().frame.shape)
             raster = run.raster()
-            cutoff = choose_cutoff(raster.grid, interface, run.optional(self.CUTOFF), recorded_in(run))
+            cutoff = choose_cutoff(raster.grid, interface, run.optional(self.CUTOFF), run.chose)
             boreholes = self._boreholes(run, raster) if run.has(self.BOREHOLES) else None
 
             relief = basement_depth(raster.grid, interface, cutoff, boreholes, run, run.progress.part(0.1, 0.85))

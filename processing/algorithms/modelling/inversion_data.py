@@ -37,7 +37,6 @@ from ..common.stations import (
 )
 from ..framework.algorithm import POLYGONS, Algorithm
 from ..framework.run import Run
-from .choices import recorded_in
 from .measurement import observations
 
 FIELD = "FIELD"
@@ -132,7 +131,7 @@ def from_raster(run: Run) -> InversionData:
         inside = cells_inside(run.source(AREA), raster.frame, run.context.transformContext())
         grid = grid.with_values(np.where(inside, grid.values, np.nan))
     settings = _settings(run)
-    blocks = average_blocks(grid, settings, recorded_in(run), raster.frame.reorder)
+    blocks = average_blocks(grid, settings, run.chose, raster.frame.reorder)
     frame = _frame_of(blocks, raster.frame)
     survey = grid_survey(blocks, _dem_on(run, frame), settings.clearance)
     return InversionData(survey, frame, raster=raster)
@@ -168,7 +167,7 @@ def from_stations(run: Run) -> InversionData:
     readings = readings.take(used)
 
     settings = _settings(run)
-    chose = recorded_in(run)
+    chose = run.chose
     plan = plan_under_stations(readings, settings, chose)
     frame = plane.frame(plan)
     survey = station_survey(readings, plan, _dem_on(run, frame), settings, run, chose)

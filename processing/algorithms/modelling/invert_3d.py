@@ -20,7 +20,6 @@ from ..framework import groups
 from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import write_report
 from ..framework.run import Run
-from .choices import recorded_in
 from .inversion_data import add_inversion_data, from_raster, from_stations
 from .inversion_outputs import DENSITY, SUSCEPTIBILITY, add_inversion_outputs, write_fit, write_model
 from .measurement import add_measurement, read_measurement, sought_property
@@ -142,7 +141,7 @@ class Invert3D(Algorithm):
             settings = self._settings(run, frame)
 
             progress = run.progress.part(0.1, 0.85)
-            inversion = invert_3d(data.survey, measurement, settings, run, recorded_in(run), progress)
+            inversion = invert_3d(data.survey, measurement, settings, run, run.chose, progress)
 
             quantity = DENSITY if measurement.is_gravity else SUSCEPTIBILITY
             write_model(run, inversion.voxels, frame, quantity)

@@ -31,7 +31,6 @@ from ..framework import groups
 from ..framework.algorithm import POLYGONS, Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import Look, write_layer, write_raster, write_report
 from ..framework.run import Run
-from .choices import recorded_in
 
 
 class SliceModel(Algorithm):
@@ -87,7 +86,7 @@ class SliceModel(Algorithm):
             if run.has(self.SECTION) and not run.has(LINE):
                 raise InputError("A section needs a line.")
 
-            cut = slice_model(voxels, elevation, depth, recorded_in(run))
+            cut = slice_model(voxels, elevation, depth, run.chose)
 
             place = f"{depth:g} m below ground" if cut.elevation is None else f"at {cut.elevation:g} m"
             sliced = Quantity(f"{quantity.name} {place}", quantity.unit)
@@ -117,7 +116,7 @@ class SliceModel(Algorithm):
             value = run.optional(name)
             return in_kilograms(value, run.warn) if value and is_density else value
 
-        solids = find_bodies(voxels, limit(self.LEAST), limit(self.MOST), run, recorded_in(run))
+        solids = find_bodies(voxels, limit(self.LEAST), limit(self.MOST), run, run.chose)
         columns = measure_bodies(solids, is_density)
         outlines = (cells_outline(frame, solid.window, solid.footprint) for solid in solids)
         look = Look(Quantity("Bodies"), coloured_polygons("depth_top", columns["depth_top"], "m"))

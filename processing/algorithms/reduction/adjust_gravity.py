@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from ...formats.tables.table import text_column
 from ...formats.text.times import iso_text
 from ...geophysics.reduction.gravity_survey import SurveyOptions, Tide, adjust_survey
@@ -122,7 +120,7 @@ class AdjustGravity(Algorithm):
                 positions.in_degrees,
                 self._options(run),
                 row_journal(run, rows),
-                partial(run.chose, self.DRIFT_DEGREE),
+                run.chose,
                 run.progress,
             )
             quantity = Quantity("Relative gravity" if bases is None else "Observed gravity", "mGal")

@@ -35,7 +35,7 @@ class LevelLines(Algorithm):
         should agree, so a correction for each line is fitted to the misfits there. Crossovers on steep
         gradients, and those that disagree with the rest, count for less.
 
-        <b>levelled</b> is the value less <b>level_corr</b>. The mean level of the survey is kept. A line
+        <b>levelled</b> is the value less <b>level_corr</b>. The level of the typical line is kept. A line
         without a usable crossover gets the median correction. For stripes that remain, use the
         decorrugation preset of <i>Directional filter</i> on the grid."""
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from qgis.core import QgsProcessingParameterMultipleLayers
 
 from ...formats.tables.table import text_column
@@ -95,7 +93,7 @@ class MergeSurveys(Algorithm):
                 labels,
                 options,
                 row_journal(run, rows),
-                partial(run.chose, self.NEAR_DISTANCE),
+                run.chose,
                 run.progress.part(0.2, 0.6),
             )
             columns = {"survey_id": text_column(labels), **result.columns()}

@@ -179,7 +179,7 @@ class ReduceMagnetics(Algorithm):
                 base,
                 options,
                 row_journal(run, rows),
-                partial(run.chose, self.BASE_LEVEL),
+                run.chose,
                 run.progress.part(0.3, 0.85),
             )
             write_extended(run, self.OUTPUT, rows, result.columns(), QUANTITIES, "residual")

@@ -13,15 +13,8 @@ from ...geophysics.reduction import bouguer_density, gravity_anomalies
 from ...geophysics.reduction.gravity_anomalies import NormalGravity, gravity_in_mgal, possible_heights
 from ..arguments import numbers, one_of, require_kilograms
 from ..data_arrays import per_station
-from .inputs import (
-    ROW_JOURNAL,
-    broadcast,
-    read_numbers,
-    read_stations,
-    require_latitude,
-    require_number,
-    require_order,
-)
+from ..options import require_at_least, whole_number
+from .inputs import ROW_JOURNAL, broadcast, read_numbers, read_stations, require_latitude
 
 SYSTEMS = {system.value: system for system in NormalGravity}
 
@@ -121,9 +114,10 @@ def estimate_density(
     trend_order: Of the regional polynomial that is removed first, from 0 to 4.
     spherical_cap: Whether the topography's pull is that of a cap or of a slab, as in the reduction.
     """
-    require_order("trend_order", trend_order, bouguer_density.MAX_TREND_ORDER)
+    if trend_order is not None:
+        trend_order = whole_number("trend_order", trend_order, 0, bouguer_density.MAX_TREND_ORDER)
     require_kilograms(terrain_density)
-    require_number("terrain_density", terrain_density, least=10)
+    require_at_least(10, terrain_density=terrain_density)
     stations, _ = read_stations(free_air, east, north, crs)
     found = bouguer_density.estimate_density(
         stations,

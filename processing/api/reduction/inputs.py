@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from ...geophysics.reduction.rows import RowJournal
 from ...geophysics.reduction.times import Times
 from ..arguments import CallersPoints, columns, numbers, read_points, require_kilograms
 from ..coordinates import unproject
+from ..options import number
 from ..results import JOURNAL
 
 _MISSING = ("nan", "NaT", "<NA>")  # as numpy and pandas print a missing value
@@ -30,29 +30,8 @@ def _name_rows(chosen: Array) -> str:
 ROW_JOURNAL = RowJournal(JOURNAL, "the data", _name_rows, blank="NaN")
 
 
-def log_choice(name: str, value: float, reason: str) -> None:
-    JOURNAL.log(f"{name}: {value:.10g}, {reason}.")
-
-
-def require_number(name: str, value: float | None, least: float = -math.inf, most: float = math.inf) -> None:
-    """None passes, since it leaves the value to be derived."""
-    if value is None or (math.isfinite(value) and least <= value <= most):
-        return
-    if math.isfinite(most):
-        raise InputError(f"{name} must be from {least:g} to {most:g}, but is {value:g}.")
-    if math.isfinite(least):
-        raise InputError(f"{name} must be at least {least:g}, but is {value:g}.")
-    raise InputError(f"{name} must be a finite number, but is {value:g}.")
-
-
-def require_order(name: str, value: int | None, most: int) -> None:
-    """Of a polynomial."""
-    if value is not None and value not in range(most + 1):
-        raise InputError(f"{name} must be a whole number from 0 to {most}, but is {value}.")
-
-
 def require_density(name: str, density: float) -> None:
-    require_number(name, density, least=0)
+    number(name, density, least=0)
     require_kilograms(density)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,17 +16,9 @@ from ...geophysics.reduction.magnetic_anomalies import MagneticOptions, Places, 
 from ...geophysics.reduction.rows import number_labels
 from ..arguments import columns, numbers
 from ..data_arrays import per_station
-from .inputs import (
-    ROW_JOURNAL,
-    broadcast,
-    in_degrees,
-    log_choice,
-    read_labels,
-    read_moments,
-    read_numbers,
-    read_row_times,
-    require_number,
-)
+from ..options import require_at_least, require_finite
+from ..results import log_choice
+from .inputs import ROW_JOURNAL, broadcast, in_degrees, read_labels, read_moments, read_numbers, read_row_times
 
 
 @per_station
@@ -91,10 +82,10 @@ def reduce_magnetics(
     spike_threshold: In nT. If None, from the noise nearby.
     line: Each reading's line. Spikes are sought within each.
     """
-    require_number("base_level", base_level)
-    require_number("base_shift", base_shift)
-    require_number("base_gap", base_gap, least=0)
-    require_number("spike_threshold", spike_threshold, least=0)
+    require_finite(base_level=base_level)
+    require_finite(base_shift=base_shift)
+    require_at_least(0, base_gap=base_gap)
+    require_at_least(0, spike_threshold=spike_threshold)
     values, x, y = columns(total_field=total_field, longitude=longitude, latitude=latitude)
     count = len(values)
     _require_readings("total_field", values)
@@ -108,7 +99,7 @@ def reduce_magnetics(
         _read_base(base_field, base_time),
         options,
         ROW_JOURNAL,
-        partial(log_choice, "base_level"),
+        log_choice,
     ).columns()
 
 

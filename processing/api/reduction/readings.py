@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,18 +26,17 @@ from ...geophysics.reduction.tide import longman_tide
 from ...geophysics.reduction.times import LARGEST_UTC_OFFSET
 from ..arguments import numbers, one_of
 from ..data_arrays import per_station
+from ..options import require_at_least, require_finite, require_within, whole_number
+from ..results import log_choice
 from .inputs import (
     ROW_JOURNAL,
     broadcast,
     in_degrees,
     label_text,
-    log_choice,
     read_labels,
     read_moments,
     read_numbers,
     read_row_times,
-    require_number,
-    require_order,
 )
 
 TIDES = {"missing": Tide.WHERE_MISSING, "replace": Tide.REPLACE, "none": Tide.NONE}
@@ -105,14 +103,15 @@ def adjust_gravity(
     sensor_offset: Metres that are added to ``inst_h``.
     max_sd, max_tilt: Readings with a larger ``sd``, or a larger tilt on either axis, are rejected.
     """
-    require_number("utc_offset", utc_offset, -LARGEST_UTC_OFFSET, LARGEST_UTC_OFFSET)
-    require_order("drift_degree", drift_degree, MAX_DEGREE)
-    require_number("loop_gap", loop_gap, least=0.01)
-    require_number("setup_error", setup_error, least=1e-4)
-    require_number("dial_constant", dial_constant, least=1e-6)
-    require_number("sensor_offset", sensor_offset)
-    require_number("max_sd", max_sd, least=0)
-    require_number("max_tilt", max_tilt, least=0)
+    require_within(-LARGEST_UTC_OFFSET, LARGEST_UTC_OFFSET, utc_offset=utc_offset)
+    if drift_degree is not None:
+        drift_degree = whole_number("drift_degree", drift_degree, 0, MAX_DEGREE)
+    require_at_least(0.01, loop_gap=loop_gap)
+    require_at_least(1e-4, setup_error=setup_error)
+    require_at_least(1e-6, dial_constant=dial_constant)
+    require_finite(sensor_offset=sensor_offset)
+    require_at_least(0, max_sd=max_sd)
+    require_at_least(0, max_tilt=max_tilt)
     options = SurveyOptions(
         tide=one_of("tide", tide, TIDES),
         utc_offset=utc_offset,
@@ -131,7 +130,7 @@ def adjust_gravity(
     def locate() -> tuple[Array, Array] | None:
         return None if np.isnan(longitude).all() else in_degrees(longitude, latitude, None)
 
-    result = adjust_survey(screened, known, locate, options, ROW_JOURNAL, partial(log_choice, "drift_degree"))
+    result = adjust_survey(screened, known, locate, options, ROW_JOURNAL, log_choice)
     return {
         "station": np.array(screened.stations, object),
         **result.station_columns(),

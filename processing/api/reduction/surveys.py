@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,9 @@ from ...geophysics.reduction import survey_datums
 from ...geophysics.reduction.survey_datums import MergeOptions
 from ...geophysics.reduction.tie_line_levelling import LineSurvey, level_survey, marked_as_ties
 from ..data_arrays import per_station
-from .inputs import ROW_JOURNAL, label_text, log_choice, read_labels, read_numbers, read_stations, require_number
+from ..options import require_at_least
+from ..results import log_choice
+from .inputs import ROW_JOURNAL, label_text, read_labels, read_numbers, read_stations
 
 
 @per_station
@@ -41,7 +42,7 @@ def level_lines(
         bearing.
     order: A number that rises along each line, such as the fiducial, if the rows are out of order.
     slope: Whether each line gets a slope as well as an offset, which needs several ties.
-    hold_ties: Whether the ties are level already. If not, the survey's mean level is kept.
+    hold_ties: Whether the ties are level already. If not, the typical line keeps its level.
     """
     readings, points = read_stations(values, east, north, crs)
     count = len(readings)
@@ -89,17 +90,15 @@ def merge_surveys(
         between neighbours.
     outlier_threshold: In robust standard deviations of the misfit.
     """
-    require_number("same_distance", same_distance, least=0)
-    require_number("near_distance", near_distance, least=0)
-    require_number("outlier_threshold", outlier_threshold, least=1)
+    require_at_least(0, same_distance=same_distance)
+    require_at_least(0, near_distance=near_distance)
+    require_at_least(1, outlier_threshold=outlier_threshold)
     stations, _ = read_stations(values, east, north, crs)
     labels = read_labels("survey", survey, len(stations))
     named = np.array([bool(label) for label in labels])
     stations = replace(stations, values=np.where(named, stations.values, np.nan))
     options = MergeOptions(label_text(reference), same_distance, near_distance, outlier_threshold)
-    merger = survey_datums.merge_surveys(
-        stations, labels, options, ROW_JOURNAL, partial(log_choice, "near_distance")
-    )
+    merger = survey_datums.merge_surveys(stations, labels, options, ROW_JOURNAL, log_choice)
     columns = merger.columns()
     for flag in ("duplicate", "outlier"):
         columns[flag] = np.ma.filled(columns[flag], 0).astype(bool)

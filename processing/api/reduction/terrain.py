@@ -25,7 +25,8 @@ from ...geophysics.reduction.terrain_survey import (
 from ..arguments import CallersGrid, columns, numbers, one_of, read_grid
 from ..coordinates import as_crs, transform, unproject
 from ..data_arrays import per_station, takes_grid
-from .inputs import ROW_JOURNAL, read_numbers, require_density, require_number
+from ..options import require_at_least
+from .inputs import ROW_JOURNAL, read_numbers, require_density
 
 MISMATCHES = {"bend": Mismatch.BEND_DEM, "move": Mismatch.MOVE_STATION, "keep": Mismatch.KEEP}
 METRES_PER_UNIT = {"metres": 1.0, "feet": hammer.FOOT}
@@ -70,8 +71,8 @@ def terrain_correction(
     """
     require_density("density", density)
     require_density("water_density", water_density)
-    require_number("radius", radius, least=0)
-    require_number("inner_radius", inner_radius, least=0)
+    require_at_least(0, radius=radius)
+    require_at_least(0, inner_radius=inner_radius)
     if station_crs is not None and crs is None:
         raise InputError("With station_crs, give the DEM's crs too.")
     options = TerrainOptions(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from ...geophysics.basics.errors import InputError
@@ -33,7 +35,7 @@ def find_coordinate_columns(table: Table, geographic: bool | None, x: str = "", 
     for x_kind, y_kind in pairs:
         x_name = given_x or _plainest(names, x_kind)
         y_name = given_y or _plainest(names, y_kind)
-        if x_name and y_name:
+        if x_name and y_name and not _is_degrees_alone(table, x_name, y_name):
             if x_name == y_name:
                 raise InputError(f"'{x_name}' cannot be both the X and the Y column.")
             return x_name, y_name
@@ -48,6 +50,16 @@ def find_coordinate_columns(table: Table, geographic: bool | None, x: str = "", 
         f"{reason}. Give the X (longitude or easting) and Y (latitude or northing) columns, by name or by "
         f"number from 1. The columns are: {some_of(names, 30)}."
     )
+
+
+def _is_degrees_alone(table: Table, *names: str) -> bool:
+    """Whether one of the columns has only the whole degrees of an angle under a merged title."""
+    if table.merged_angle not in names:
+        return False
+    column = table.columns[table.merged_angle]
+    if column.dtype == object:
+        return not any(re.search(r"\d\D+\d", cell or "") for cell in column)
+    return not (as_floats(column) % 1 > 0).any()
 
 
 def _plainest(names: list[str], kind: str) -> str | None:

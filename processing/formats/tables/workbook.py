@@ -40,13 +40,15 @@ def _cells_as_text() -> Iterator[None]:
     for driver in _DRIVERS:
         settings[f"OGR_{driver}_HEADERS"] = "DISABLE"
         settings[f"OGR_{driver}_FIELD_TYPES"] = "STRING"
+    # Before GDAL 3.4, Python can set an option only for all threads.
+    set_option = getattr(gdal, "SetThreadLocalConfigOption", gdal.SetConfigOption)
     for key, value in settings.items():
-        gdal.SetThreadLocalConfigOption(key, value)
+        set_option(key, value)
     try:
         yield
     finally:
         for key in settings:
-            gdal.SetThreadLocalConfigOption(key, None)
+            set_option(key, None)
 
 
 def read_workbook(path: Path, options: TableOptions, warn: Warn) -> Table:

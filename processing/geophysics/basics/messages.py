@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 Warn = Callable[[str], None]
+#: Is told of a setting that was left open: its name, the value derived for it, and the reason.
+Chose = Callable[[str, "float | str", str], None]
 
 
 class Journal(Protocol):

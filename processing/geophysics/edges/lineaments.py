@@ -5,7 +5,7 @@ Points, steps and moves are metres east + i north.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from ..basics.errors import InputError
 from ..basics.grid import Array, Grid
 from ..basics.lazy import spatial
-from ..basics.messages import Journal
+from ..basics.messages import Chose, Journal
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import significant
 from ..filters.derivatives import upward_continuation
@@ -23,8 +23,6 @@ from .edge_maps import horizontal_gradient
 from .linking import MAX_TURN, Lineament, link_crests
 
 #: Told the name of a setting that was left to the data, its value, and the reason.
-Chose = Callable[[str, float, str], None]
-
 GRIDS_IN_MEMORY = 12
 SHORTEST_CELLS = 8  # the default least length
 WEAKER = 0.4  # crests this share below the threshold may still carry a line across a dip in its strength

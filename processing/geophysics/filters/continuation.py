@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..basics.grid import Array, Grid
+from ..basics.messages import Chose
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import significant
-from .choices import Chose
 from .derivatives import upward_continuation
 from .downward_continuation import downward_continuation, noise_cutoff, require_bounded_gain
 from .wavenumber import Spectrum

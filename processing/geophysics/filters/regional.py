@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from enum import Enum
 
 from ..basics.grid import Array, Grid
-from ..basics.messages import Warn
+from ..basics.messages import Chose, Warn
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import nearest_round
 from ..basics.trend import polynomial_surface
 from .bands import low_pass, warn_if_unresolved
-from .choices import Chose
 from .derivatives import upward_continuation
 from .smoothing import hanning
 from .wavenumber import apply_filter

@@ -14,9 +14,9 @@ from ..basics.gaps import fill_gaps
 from ..basics.grid import Array, Grid
 from ..basics.lazy import ndimage, special
 from ..basics.machine import chunks, parallel_map, require_memory
+from ..basics.messages import Chose
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import significant
-from .choices import Chose
 
 BYTES_PER_CELL = 48.0  # six grids in double precision
 LEAST_WEIGHT = 1e-9  # of the central one; the binomial kernel is cut off there

@@ -8,10 +8,10 @@ from enum import Enum
 import numpy as np
 
 from ..basics.grid import Array, Grid
+from ..basics.messages import Chose
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import significant
 from .bands import complement, low_pass
-from .choices import Chose
 from .spectra import radial_power, tapered_spectrum
 from .wavenumber import Filter, Spectrum, radial
 

@@ -11,13 +11,12 @@ from ..basics.errors import InputError
 from ..basics.grid import Array, Lattice, Stations
 from ..basics.lazy import ndimage, spatial
 from ..basics.machine import chunks, parallel_map, require_memory
+from ..basics.messages import Chose
 from ..basics.rounding import nearest_round, significant
 from .station_layout import Spacing, Survey
 
 #: West, south, east and north, in metres.
 Bounds = tuple[float, float, float, float]
-#: Is told of each setting that was left to be derived: its name, the value and the reason.
-Chose = Callable[[str, "float | str", str], None]
 #: From a grid's width and height in metres to a cell size and the reason for it.
 DefaultCell = Callable[[float, float], tuple[float, str]]
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..basics.errors import InputError
 from ..basics.grid import Array, Lattice, Stations, sample_bilinear
-from ..basics.messages import Journal
+from ..basics.messages import Chose, Journal
 from ..basics.progress import SILENT, Progress
 from ..basics.robust import rms, robust_spread
 from ..basics.rounding import significant
 from .blocks import COINCIDENT, block_folds, gap_size
-from .coverage import Chose, default_cell_size
+from .coverage import default_cell_size
 from .equivalent_sources import predict_by_sources
 from .kriged_grid import choose_variogram, prepare_stations
 from .kriging import krige, outlier_noise
@@ -80,14 +80,22 @@ def cross_validate(
     if not block:
         block = significant(gap_size(stations, spacing))
         chose("block_size", block, "from the spacing")
+    singly, in_blocks = (_folds(stations, size, folds) for size in (cell / COINCIDENT, block))
     gridders = _Gridders(stations, survey.height[tested], spacing, cell, tension, progress.part(0, 0.2))
-    random = gridders.residuals(block_folds(stations, cell / COINCIDENT, folds), progress.part(0.2, 0.6))
-    blocks = gridders.residuals(block_folds(stations, block, folds), progress.part(0.6, 1))
+    random = gridders.residuals(singly, progress.part(0.2, 0.6))
+    blocks = gridders.residuals(in_blocks, progress.part(0.6, 1))
     for method, name in METHOD_NAMES.items():
         journal.log(f"{name}: RMS {rms(random[method]):.4g} at random, {rms(blocks[method]):.4g} in blocks.")
     result = Validation(tested, stations, random, blocks)
     journal.log(f"Recommended: {METHOD_NAMES[result.best]}.")
     return result
+
+
+def _folds(stations: Stations, size: float, folds: int) -> Array:
+    fold = block_folds(stations, size, folds)
+    if not fold.any():
+        raise InputError(f"One block of {size:g} m holds every point. Give a smaller block size or cell size.")
+    return fold
 
 
 def _tested(stations: Stations, journal: Journal) -> Array:

@@ -18,10 +18,10 @@ from ..basics.errors import InputError
 from ..basics.grid import Array, Lattice, Stations
 from ..basics.lazy import linalg, spatial
 from ..basics.machine import chunks
+from ..basics.messages import Chose
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import significant
 from .blocks import average_blocks, block_folds
-from .coverage import Chose
 from .patches import blend_patches
 from .station_layout import Survey
 

@@ -13,10 +13,10 @@ from ..basics.gaps import fill_gaps
 from ..basics.grid import Array, Grid, Lattice, sample_bilinear
 from ..basics.lazy import ndimage
 from ..basics.machine import require_memory
-from ..basics.messages import Journal
+from ..basics.messages import Chose, Journal
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import roundest_between, significant
-from .coverage import Bounds, Chose, lattice_over
+from .coverage import Bounds, lattice_over
 from .grid_levelling import level_grids
 
 KNOTS = 65  # along each side; a transformation is so smooth that the cells between are interpolated

@@ -8,11 +8,10 @@ import numpy as np
 
 from ..basics.errors import InputError
 from ..basics.grid import Array, Lattice, Stations
-from ..basics.messages import Journal
+from ..basics.messages import Chose, Journal
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import significant
 from .blocks import COINCIDENT, average_blocks, block_folds, gap_size
-from .coverage import Chose
 from .kriging import krige, outlier_noise
 from .station_layout import central, station_spacing
 from .variogram import Model, Variogram

@@ -192,13 +192,15 @@ def _optimise(
     if not names:
         return likelihood(start, scalable)
 
-    def evaluate(point: Array) -> _Fit:
-        progress.check()
-        numbers: dict[str, Any] = {name: _from_search(name, each) for name, each in zip(names, point)}
-        return likelihood(replace(start, **numbers), scalable)
-
     bounds = np.array([[_to_search(name, limit) for limit in limits[name]] for name in names])
     lowest, highest = bounds.T
+
+    def evaluate(point: Array) -> _Fit:
+        progress.check()
+        within = np.clip(point, lowest, highest)  # scipy before 1.7 ignores the bounds
+        numbers: dict[str, Any] = {name: _from_search(name, each) for name, each in zip(names, within)}
+        return likelihood(replace(start, **numbers), scalable)
+
     first = np.clip([_to_search(name, getattr(start, name)) for name in names], lowest, highest)
     strides = np.array([FIRST_STRIDES[name] for name in names])
     inward = np.where(first + strides > highest, -strides, strides)

@@ -6,13 +6,12 @@ import numpy as np
 
 from ..basics.errors import InputError
 from ..basics.grid import Array, Grid, Stations
-from ..basics.messages import Journal, Warn
+from ..basics.messages import Chose, Journal, Warn
 from ..basics.progress import SILENT, Progress
 from ..basics.robust import rms
 from ..basics.rounding import significant
 from ..filters.wavenumber import require_transform_memory
 from .basement import Relief, at_boreholes, default_cutoff, invert_interface
-from .choices import Chose
 from .interface_gravity import Interface
 
 WORKING_GRIDS = 70  # the iteration's memory, in grids of single precision

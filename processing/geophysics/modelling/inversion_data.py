@@ -15,11 +15,10 @@ import numpy as np
 from ..basics.errors import InputError
 from ..basics.gaps import fill_gaps
 from ..basics.grid import Array, Grid, Lattice, Stations
-from ..basics.messages import Journal, Warn
+from ..basics.messages import Chose, Journal, Warn
 from ..basics.robust import grid_noise
 from ..basics.rounding import nearest_round, significant
 from ..gridding.station_layout import station_spacing
-from .choices import Chose
 
 LEAST_PADDING = 3  # cells; the sensitivity interpolates from nodes on either side of a station
 MAX_EXTRAPOLATED = 0.4  # the share of the mesh that a DEM may leave out without a warning

@@ -12,7 +12,7 @@ import numpy as np
 from ..basics.errors import InputError
 from ..basics.grid import Array
 from ..basics.machine import require_memory
-from ..basics.messages import Journal, Warn
+from ..basics.messages import Chose, Journal, Warn
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import roundest_between, significant
 from ..basics.trend import Plane, fit_plane
@@ -22,7 +22,6 @@ from ..forward.polygons import SENSOR_CLEARANCE
 from ..forward.prisms import corner_function
 from ..forward.sensitivity import Sensitivity, level_count, padded_shape
 from ..forward.voxels import Mesh, Voxels
-from .choices import Chose
 from .inversion import MAX_ITERATIONS, Outcome, depth_variance, invert
 from .inversion_data import Survey
 from .inversion_dual import Prior

@@ -8,10 +8,9 @@ import numpy as np
 
 from ..basics.errors import InputError
 from ..basics.grid import Array
-from ..basics.messages import Journal
+from ..basics.messages import Chose, Journal
 from ..basics.rounding import significant
 from ..forward.voxels import Mesh, Solid, Voxels
-from .choices import Chose
 
 SAMPLES_PER_CELL = 2  # along a section
 MAX_SAMPLES = 20_000

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..basics.errors import InputError
 from ..basics.grid import Array
-from ..basics.messages import Journal, some_of
+from ..basics.messages import Chose, Journal, some_of
 from ..basics.progress import SILENT, Progress
 from ..basics.robust import rms
 from .control import Base, choose_bases
@@ -18,7 +18,7 @@ from .network_adjustment import Adjustment, Scaling, adjust_network
 from .network_fit import NetworkFit
 from .occupations import average_occupations
 from .readings import Readings
-from .rows import Chose, RowJournal
+from .rows import RowJournal
 from .tide import longman_tide
 from .times import HOUR, moment_text
 
@@ -55,7 +55,7 @@ def adjust_survey(
     locate: Locate,
     options: SurveyOptions,
     journal: RowJournal,
-    chose_degree: Chose,
+    chose: Chose,
     progress: Progress = SILENT,
 ) -> Adjustment:
     """The gravity of each of ``readings.stations`` in mGal: absolute with ``known`` bases, else relative."""
@@ -85,7 +85,7 @@ def adjust_survey(
         journal.note(f"Longman's tide changed the readings by up to {np.abs(tide).max():.3f} mGal.")
     result = solve(tide, options.drift_degree)
     if options.drift_degree is None:
-        chose_degree(max(result.fit.terms.degrees), "the highest that the repeats support")
+        chose("drift_degree", max(result.fit.terms.degrees), "the highest that the repeats support")
     _assess(result, readings, options, journal)
     return result
 

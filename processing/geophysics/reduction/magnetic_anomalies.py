@@ -8,10 +8,10 @@ import numpy as np
 
 from ..basics.errors import InputError
 from ..basics.grid import Array
-from ..basics.messages import Journal
+from ..basics.messages import Chose, Journal
 from ..basics.progress import SILENT, Progress
 from .igrf import MainField, decimal_years, igrf
-from .rows import Chose, RowJournal
+from .rows import RowJournal
 from .spikes_and_diurnal import base_field_at, despike
 from .times import DAY, HOUR, MINUTE, Times, span_text
 
@@ -69,7 +69,7 @@ def reduce_magnetics(
     base: Record | None,
     options: MagneticOptions,
     journal: RowJournal,
-    chose_level: Chose,
+    chose: Chose,
     progress: Progress = SILENT,
 ) -> MagneticAnomalies:
     """Each reading less the diurnal variation and IGRF-14; NaN where either is unknown."""
@@ -77,7 +77,7 @@ def reduce_magnetics(
     values, spike = _cleaned(survey, options, journal)
     diurnal = np.zeros(len(values))
     if base is not None:
-        diurnal = _diurnal(survey.times, moment, base, options, journal, chose_level)
+        diurnal = _diurnal(survey.times, moment, base, options, journal, chose)
     height = places.height
     if height is None:
         journal.warn("No height is given, so the IGRF is that at sea level: about 25 nT too high for each km.")
@@ -122,7 +122,7 @@ def _cleaned(record: Record, options: MagneticOptions, journal: Journal) -> tupl
 
 
 def _diurnal(
-    times: Times, moment: Array, base: Record, options: MagneticOptions, journal: Journal, chose_level: Chose
+    times: Times, moment: Array, base: Record, options: MagneticOptions, journal: Journal, chose: Chose
 ) -> Array:
     seconds, base_seconds = _on_one_calendar(times, base.times, moment)
     base_seconds = base_seconds - HOUR * options.base_shift
@@ -137,7 +137,7 @@ def _diurnal(
     level = options.base_level
     if level is None:
         level = round(float(np.nanmean(values)), 2)
-        chose_level(level, "the mean of the base record")
+        chose("base_level", level, "the mean of the base record")
     return record - level
 
 

@@ -14,9 +14,6 @@ from ..basics.messages import Journal
 
 Label = TypeVar("Label", bound=Hashable)
 
-#: Is told the value derived for a setting that was left open, and the reason.
-Chose = Callable[[float, str], None]
-
 
 @dataclass(frozen=True)
 class RowJournal:

@@ -11,12 +11,12 @@ import numpy as np
 from ..basics.errors import InputError
 from ..basics.grid import Array, Stations
 from ..basics.lazy import csgraph, sparse, spatial
-from ..basics.messages import some_of
+from ..basics.messages import Chose, some_of
 from ..basics.progress import SILENT, Progress
 from ..basics.robust import robust_spread
 from ..basics.rounding import significant
 from .local_spline import NEIGHBOURS, local_spline
-from .rows import Chose, RowJournal, for_all_rows, number_labels
+from .rows import RowJournal, for_all_rows, number_labels
 from .suspect_stations import find_duplicates, find_outliers
 
 ENOUGH_COMMON = 3  # shared stations; with so many, nearby ones are not compared
@@ -77,7 +77,7 @@ def merge_surveys(
     labels: Sequence[str],
     options: MergeOptions,
     journal: RowJournal,
-    chose_distance: Chose,
+    chose: Chose,
     progress: Progress = SILENT,
 ) -> Merger:
     """Subtract each survey's offset from the reference, then flag duplicates and outliers.
@@ -95,7 +95,7 @@ def merge_surveys(
     reach = options.near_distance
     if reach is None:
         reach = significant(NEAR_SPACINGS * neighbour_distance(stations, survey))
-        chose_distance(reach, "from the distances between neighbours")
+        chose("near_distance", reach, "from the distances between neighbours")
 
     same = options.same_distance
     ties = find_ties(stations, survey, same, max(reach, same), progress)

@@ -27,3 +27,12 @@ def test_blended_over_geology_both_stay_legible(grid):
         images.append(rendered([relief, colours, geology], colours.extent()))
     assert np.percentile(np.abs(images[0] - images[1]).sum(axis=2), 5) > 60
     assert np.abs(images[0][200, 150] - images[0][200, 450]).sum() > 60
+
+
+def test_a_rerun_without_blending_ends_it(grid, tmp_path):
+    output = gis.run("stylegrid", INPUT=grid, OVER_GEOLOGY=True, OUTPUT=tmp_path / "styled.tif")["OUTPUT"]
+    layer = gis.add_to_project(output)
+    assert layer.opacity() < 1
+    gis.run("stylegrid", INPUT=grid, OUTPUT=output)
+    assert layer.opacity() == 1
+    assert layer.blendMode() == gis.add_to_project(grid).blendMode()

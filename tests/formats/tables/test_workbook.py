@@ -5,16 +5,10 @@ import pytest
 from gravmag.processing.formats.tables.opening import read_table
 from gravmag.processing.formats.tables.table import TableOptions
 from gravmag.processing.geophysics.basics.errors import InputError
-from osgeo import gdal
 from support.file_samples import (
     ignore,
     positions,
     workbook,
-)
-
-pytestmark = pytest.mark.skipif(
-    not hasattr(gdal, "SetThreadLocalConfigOption"),
-    reason="reading a workbook needs a function that GDAL 3.2 lacks",
 )
 
 
@@ -27,12 +21,15 @@ def test_workbook_times(tmp_path, time_format, from_1904):
 
 
 @pytest.mark.parametrize("parts", [["Deg", "Min", "Sec"], ["D", "M", "S"], ["°", "′", "″"], []])
-def test_angles_under_merged_titles_are_refused_with_a_remedy_that_works(tmp_path, parts):
+@pytest.mark.parametrize("more", [[], list("abcdefgh")])
+def test_angles_under_merged_titles_are_refused_with_a_remedy_that_works(tmp_path, parts, more):
     rows = [["A", 1, 30, 0, 36, 15, 36, 977718.5], ["B", 1, 45, 0, 36, 30, 0, 977717.5]]
     merged = [["Station", "Latitude", None, None, "Longitude", None, None, "Gravity"], [None, *parts, *parts]]
+    rows = [row + [1.5] * len(more) for row in rows]
+    merged[0] += more
     table = read_table(workbook(tmp_path / "merged.xlsx", Sheet=merged + rows), TableOptions(), ignore)
     with pytest.raises(InputError, match=r"'Latitude' stands over several columns.*merged") as refusal:
         positions(table)
-    titles = ["Station", *re.findall(r"l\w\w_\w+", str(refusal.value)), "Gravity"]
+    titles = ["Station", *re.findall(r"l\w\w_\w+", str(refusal.value)), "Gravity", *more]
     table = read_table(workbook(tmp_path / "plain.xlsx", Sheet=[titles, *rows]), TableOptions(), ignore)
     np.testing.assert_allclose(positions(table), [[36.26, 36.5], [1.5, 1.75]])

@@ -28,3 +28,11 @@ def test_a_blunder_is_exposed_and_gaps_are_harder_than_single_stations():
 def test_too_few_points_are_refused():
     with pytest.raises(InputError, match="at least 15"):
         validated(*scattered(14), np.zeros(14))
+
+
+def test_a_block_that_holds_every_point_is_refused():
+    east, north = scattered(40)
+    record = Record()
+    survey = Survey(Stations(east + 1e5, north + 1e5, east), 0 * east)
+    with pytest.raises(InputError, match="holds every point"):
+        cross_validate(survey, 250, 1e7, 5, 0, record, record.chose)
