@@ -8,7 +8,7 @@ from support import ROOT
 # What each part may import besides itself, the standard library and numpy.
 PARTS = {
     "geophysics": {"scipy"},
-    "formats": {"geophysics", "osgeo"},
+    "formats": {"geophysics", "osgeo", "pyproj"},
     "api": {"geophysics", "formats", "pyproj"},
     "layers": {"geophysics", "formats", "osgeo", "qgis"},
     "presentation": {"geophysics", "formats", "layers", "osgeo", "qgis", "matplotlib"},

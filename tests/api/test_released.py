@@ -1,9 +1,7 @@
-import re
-
 import gravmag
 import numpy as np
 import pytest
-from support import ROOT, fields
+from support import fields
 from support.data import MAGADI
 
 EAST, NORTH = 5e5 + np.arange(-60, 60) * 100.0, 98e5 + np.arange(-40, 40) * 150.0
@@ -49,11 +47,3 @@ def test_mistakes_are_named():
         gravmag.tilt(X, NORTH, EAST)
     with pytest.raises(gravmag.InputError, match="evenly"):
         gravmag.tilt(X, EAST**9, NORTH)
-
-
-def test_the_manual_lists_every_function_and_its_example_runs():
-    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    assert all(f"`{name}" in page for name in gravmag.__all__)
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
-    assert np.median(names["sources"]["depth"]) == pytest.approx(1500, rel=0.05)

@@ -9,6 +9,11 @@ import numpy as np
 from .grid import Array
 from .lazy import sparse, sparse_linalg
 
+SPREAD_PER_MEDIAN = 1.4826  # for normal errors
+CAUCHY_WIDTH = 2.385  # standard deviations; the fit is then 95 % as efficient as least squares on normal errors
+ROUNDS = 30
+NOISE_SAMPLE_CELLS = 2_000_000
+
 
 def rms(values: Array) -> float:
     return float(np.sqrt(np.mean(np.square(values, dtype=float))))
@@ -16,7 +21,7 @@ def rms(values: Array) -> float:
 
 def robust_spread(values: Array) -> float:
     """The standard deviation about zero that the median size implies."""
-    return 1.4826 * float(np.median(np.abs(values)))
+    return SPREAD_PER_MEDIAN * float(np.median(np.abs(values)))
 
 
 def robust_solve(design: Any, values: Array, weight: Array, damping: Array | float) -> tuple[Array, Array]:
@@ -27,7 +32,7 @@ def robust_solve(design: Any, values: Array, weight: Array, damping: Array | flo
     factor = np.ones_like(values)
     floor = 1e-6 * rms(values) + 1e-30
     squares = design.multiply(design).T
-    for _ in range(30):
+    for _ in range(ROUNDS):
         weighted = design.T @ sparse.diags(weight * factor)
         # The damping fades with an unknown's data, or it would win over data that it had itself made outliers.
         ridge = sparse.diags(damping * (squares @ (weight * factor) + 1e-30) / (squares @ weight + 1e-30))
@@ -36,7 +41,7 @@ def robust_solve(design: Any, values: Array, weight: Array, damping: Array | flo
         # Data that fit exactly because nothing else bears on their unknown say nothing of the noise.
         informative = misfit[np.abs(misfit) > 1e-3 * rms(misfit)]
         spread = robust_spread(informative) if informative.size else 0.0
-        factor, previous = 1 / (1 + (misfit / (2.385 * max(spread, floor))) ** 2), factor
+        factor, previous = 1 / (1 + (misfit / (CAUCHY_WIDTH * max(spread, floor))) ** 2), factor
         if np.abs(factor - previous).max() < 1e-3:
             break
     return solution, weight * factor
@@ -44,5 +49,6 @@ def robust_solve(design: Any, values: Array, weight: Array, damping: Array | flo
 
 def grid_noise(values: Array) -> float:
     """The standard deviation of white noise on a grid. A smooth field hardly shows in a fourth difference."""
-    jitter = np.diff(values[:: values.size // 2_000_000 + 1].astype(float), 4) / np.sqrt(70)
+    some_rows = values[:: values.size // NOISE_SAMPLE_CELLS + 1].astype(float)
+    jitter = np.diff(some_rows, 4) / np.linalg.norm([1, -4, 6, -4, 1])
     return robust_spread(jitter[np.isfinite(jitter)]) if np.isfinite(jitter).any() else 0.0

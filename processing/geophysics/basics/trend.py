@@ -12,6 +12,8 @@ from .progress import SILENT, Progress
 from .robust import robust_spread
 
 ROBUST_ROUNDS = 30
+BIWEIGHT_WIDTH = 4.685  # standard deviations; the fit is then 95 % as efficient as least squares on normal errors
+SPREAD_SAMPLE_CELLS = 200_000
 
 
 @dataclass(frozen=True)
@@ -78,8 +80,8 @@ def polynomial_surface(values: Array, order: int, robust: bool, progress: Progre
         coefficients[wanted] = np.linalg.lstsq(normal[np.ix_(wanted, wanted)], load[wanted], rcond=1e-13)[0]
         surface, previous = y @ coefficients.reshape(order + 1, -1) @ x.T, surface
         misfit = (data - surface)[known]
-        spread = robust_spread(misfit[:: len(misfit) // 200_000 + 1]) if robust else 0
+        spread = robust_spread(misfit[:: len(misfit) // SPREAD_SAMPLE_CELLS + 1]) if robust else 0
         if not spread or np.abs(surface - previous)[known].max() < 1e-3 * spread:
             break
-        weight[known] = np.maximum(1 - (misfit / (4.685 * spread)) ** 2, 0) ** 2
+        weight[known] = np.maximum(1 - (misfit / (BIWEIGHT_WIDTH * spread)) ** 2, 0) ** 2
     return np.where(known, surface + level, np.nan)
