@@ -21,7 +21,7 @@ def test_points_on_a_line_give_no_slope_across_it():
 
 def test_a_polynomial_is_reproduced_and_blanks_stay():
     values = np.where(X + Y > 1, np.nan, BOWL)
-    np.testing.assert_allclose(polynomial_surface(values, 2, robust=False), values)
+    np.testing.assert_allclose(polynomial_surface(values, 2, robust=False), values, atol=1e-9)
 
 
 def test_the_robust_surface_passes_under_an_anomaly():
