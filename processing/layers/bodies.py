@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import fields
-from typing import Any
 
 import numpy as np
 from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsPointXY
 
 from ..formats.text.numbers import parse_number
 from ..geophysics.basics.errors import InputError
+from ..geophysics.basics.grid import Array
 from ..geophysics.basics.messages import Warn
 from ..geophysics.basics.units import in_kilograms
 from ..geophysics.forward.measurement import Properties
 from ..geophysics.forward.polygons import Body
-from ..geophysics.modelling.linear_fit import WIDEST
+from ..geophysics.modelling.linear_fit import WIDEST, Limits, limits_of
 from .compat import INTEGER, REAL, TEXT, is_null, make_field
 from .shapes import polygon_rings
 from .vector import as_text
@@ -23,30 +22,38 @@ from .vector import as_text
 #: The version of the fields below and of the editor's settings.
 SECTION_FORMAT = 1
 
-PROPERTY_FIELDS = dict(
-    zip((f.name for f in fields(Properties)), ("density", "suscept", "remanence", "rem_inc", "rem_dec"))
-)
+#: The field of each of a body's ``Properties``.
+PROPERTY_FIELDS = {
+    "density": "density",
+    "susceptibility": "suscept",
+    "remanence": "remanence",
+    "remanent_inclination": "rem_inc",
+    "remanent_declination": "rem_dec",
+}
 LIMIT_FIELDS = {"density": ("dens_min", "dens_max"), "susceptibility": ("susc_min", "susc_max")}
 _LONG_NAMES = {"suscept": "susceptibility"}
+_SHAPEFILE_LETTERS = 10
 
 
 def section_fields() -> QgsFields:
     result = QgsFields()
-    numbers = [*PROPERTY_FIELDS.values(), "strike", *(name for pair in LIMIT_FIELDS.values() for name in pair)]
-    for name, kind in [("name", TEXT), *((name, REAL) for name in numbers), ("fixed", INTEGER)]:
-        result.append(make_field(name, kind))
+    result.append(make_field("name", TEXT))
+    for name in (*PROPERTY_FIELDS.values(), "strike", *LIMIT_FIELDS["density"], *LIMIT_FIELDS["susceptibility"]):
+        result.append(make_field(name, REAL))
+    result.append(make_field("fixed", INTEGER))
     return result
 
 
 def find_field(layer_fields: QgsFields, name: str) -> int:
     """A field by its name, in any case, or by its spelling in full, which a shapefile may have cut."""
     full = _LONG_NAMES.get(name, name)
-    return int(max(layer_fields.lookupField(each) for each in (name, full, full[:10])))
+    return int(max(layer_fields.lookupField(each) for each in (name, full, full[:_SHAPEFILE_LETTERS])))
 
 
 def feature_name(feature: QgsFeature) -> str:
     index = find_field(feature.fields(), "name")
-    return (as_text(feature[index]) if index >= 0 else "") or f"feature {feature.id()}"
+    name = as_text(feature[index]) if index >= 0 else ""
+    return name or f"feature {feature.id()}"
 
 
 def feature_number(feature: QgsFeature, field: str, default: float) -> float:
@@ -60,43 +67,50 @@ def feature_number(feature: QgsFeature, field: str, default: float) -> float:
     return float(number)
 
 
-def read_body(feature: QgsFeature, rings: Sequence[Any], warn: Warn) -> Body:
+def _read_limits(feature: QgsFeature, name: str, warn: Warn) -> Limits:
+    low_field, high_field = LIMIT_FIELDS[name]
+    low = feature_number(feature, low_field, WIDEST[name][0])
+    high = feature_number(feature, high_field, WIDEST[name][1])
+    if name == "density":
+        low, high = in_kilograms(low, warn), in_kilograms(high, warn)
+    if low > high:
+        raise InputError(f"'{low_field}' of body '{feature_name(feature)}' is above its '{high_field}'.")
+    return low, high
+
+
+def _read_body(feature: QgsFeature, rings: Sequence[Array], warn: Warn) -> Body:
     """A body with the feature's properties. Missing ones are zero."""
     name = feature_name(feature)
     values = {key: feature_number(feature, field, 0.0) for key, field in PROPERTY_FIELDS.items()}
     values["density"] = in_kilograms(values["density"], warn)
-    limits = {}
-    for key, pair in LIMIT_FIELDS.items():
-        low, high = (feature_number(feature, field, widest) for field, widest in zip(pair, WIDEST[key]))
-        limits[key] = (in_kilograms(low, warn), in_kilograms(high, warn)) if key == "density" else (low, high)
-        if limits[key][0] > limits[key][1]:
-            raise InputError(f"'{pair[0]}' of body '{name}' is above its '{pair[1]}'.")
+    limits = {key: _read_limits(feature, key, warn) for key in LIMIT_FIELDS}
     strike = feature_number(feature, "strike", 0.0)
     if strike < 0:
         raise InputError(f"The strike length of body '{name}' is negative.")
+    fixed = bool(feature_number(feature, "fixed", 0))
     attributes = dict(zip(feature.fields().names(), feature.attributes()))
-    return Body(
-        name,
-        tuple(rings),
-        Properties(**values),
-        strike or np.inf,
-        limits,
-        bool(feature_number(feature, "fixed", 0)),
-        attributes,
-    )
+    return Body(name, tuple(rings), Properties(**values), strike or np.inf, limits, fixed, attributes)
+
+
+def feature_bodies(feature: QgsFeature, warn: Warn, scale: tuple[float, float] = (1.0, 1.0)) -> list[Body]:
+    """A body for each part of a polygon. ``scale`` is the metres in a unit of x and of y."""
+    bodies = []
+    for part in polygon_rings(feature.geometry()):
+        rings = [ring[:, 0] * scale[0] + 1j * ring[:, 1] * scale[1] for ring in part]
+        bodies.append(_read_body(feature, rings, warn))
+    return bodies
 
 
 def section_bodies(features: Sequence[QgsFeature], warn: Warn) -> list[Body]:
     """A body for each part of each polygon. Coordinates are distance and elevation, whatever the layer's CRS."""
-    bodies = []
-    for feature in features:
-        for rings in polygon_rings(feature.geometry()):
-            bodies.append(read_body(feature, [ring @ [1, 1j] for ring in rings], warn))
-    return bodies
+    return [body for feature in features for body in feature_bodies(feature, warn)]
 
 
 def require_property(layer_fields: QgsFields, name: str, source: str) -> None:
-    needed = [PROPERTY_FIELDS[name]] + ["remanence"] * (name == "susceptibility")
+    """Refuse a layer with no field that could cause the anomaly."""
+    needed = [PROPERTY_FIELDS[name]]
+    if name == "susceptibility":
+        needed.append("remanence")
     if all(find_field(layer_fields, field) < 0 for field in needed):
         raise InputError(f"{source} has no field '{needed[0]}'. Add one with each body's {name} contrast.")
 
@@ -118,12 +132,11 @@ def body_feature(body: Body, layer_fields: QgsFields) -> QgsFeature:
         "fixed": int(body.fixed),
     }
     for key, pair in LIMIT_FIELDS.items():
-        values |= {
-            f: None if v == widest else v
-            for f, v, widest in zip(pair, body.limits.get(key, WIDEST[key]), WIDEST[key])
-        }
+        for field, limit, widest in zip(pair, limits_of(body, key), WIDEST[key]):
+            values[field] = None if limit == widest else limit
     for name, value in values.items():
-        if (index := find_field(layer_fields, name)) >= 0:
+        index = find_field(layer_fields, name)
+        if index >= 0:
             feature[index] = value
     feature.setGeometry(body_geometry(body))
     return feature

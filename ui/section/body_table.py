@@ -50,15 +50,17 @@ class BodyTable(QTableWidget):
                 item = self.item(row, column)
                 if key == "fixed":
                     item.setCheckState(Qt.CheckState.Checked if body.fixed else Qt.CheckState.Unchecked)
+                elif key == "name":
+                    item.setText(body.name)
                 else:
-                    item.setText(
-                        body.name if key == "name" else f"{values[key]:.6g}" if np.isfinite(values[key]) else ""
-                    )
+                    item.setText(f"{values[key]:.6g}" if np.isfinite(values[key]) else "")
         self.blockSignals(False)
         self.resizeColumnsToContents()
 
     def _take_edit(self, item: QTableWidgetItem) -> None:
-        key, body, text = list(COLUMNS)[item.column()], self._bodies[item.row()], item.text().strip()
+        key = list(COLUMNS)[item.column()]
+        body = self._bodies[item.row()]
+        text = item.text().strip()
         number = parse_number(text.replace(",", ".") or "0")
         if key == "name":
             body = replace(body, name=text or body.name)
@@ -72,5 +74,5 @@ class BodyTable(QTableWidget):
             body = replace(body, strike=number or np.inf)
         else:
             number = in_kilograms(number, self.failed.emit) if key == "density" else number
-            body = replace(body, properties=replace(body.properties, **{key: number}))
+            body = body.with_property(key, number)
         self.edited.emit([body if row == item.row() else other for row, other in enumerate(self._bodies)])

@@ -60,7 +60,8 @@ class DataForm(QWidget):
         self.numbers["corridor"].setSpecialValueText("A tenth of the line")
         self.choices["component"].addItems([component.value for component in Component])
         self.choices["regional"].addItems(REGIONALS)
-        self.date, self.igrf = QDateEdit(QDate.currentDate()), QPushButton("IGRF on")
+        self.igrf = QPushButton("IGRF on")
+        self.date = QDateEdit(QDate.currentDate())
         self.date.setDisplayFormat("yyyy-MM-dd")
         self._lay_out()
         self.show_settings(Settings())
@@ -72,7 +73,8 @@ class DataForm(QWidget):
         self.igrf.clicked.connect(lambda: self.wants_igrf.emit(self.date.date()))
 
     def _lay_out(self) -> None:
-        form, boxes = QFormLayout(self), {**self.layers, **self.fields, **self.choices, **self.numbers}
+        form = QFormLayout(self)
+        boxes = {**self.layers, **self.fields, **self.choices, **self.numbers}
         labels = {
             "data": "Observed",
             "field": "Value field",
@@ -93,19 +95,18 @@ class DataForm(QWidget):
 
     def _offer_fields(self, layer: QgsMapLayer | None) -> None:
         points = layer if layer is not None and is_vector(layer) else None
+        names = points.fields().names() if points is not None else []
         for box, likely in zip(self.fields.values(), (ANOMALY_NAMES, HEIGHT_NAMES)):
             box.setAllowEmptyFieldName(True)
             box.setLayer(points)
             box.setEnabled(points is not None)
-            box.setField(likely_column(points.fields().names(), likely) or "" if points is not None else "")
+            box.setField(likely_column(names, likely) or "")
 
     def _announce(self) -> None:
-        for widget in (
-            self.igrf,
-            self.date,
-            *(self.numbers[key] for key in ("inclination", "declination", "intensity")),
-        ):
-            widget.setEnabled(self.choices["component"].currentIndex() > 0)
+        is_magnetic = self.choices["component"].currentIndex() > 0
+        elements = [self.numbers[key] for key in ("inclination", "declination", "intensity")]
+        for widget in (self.igrf, self.date, *elements):
+            widget.setEnabled(is_magnetic)
         self.edited.emit()
 
     def show_settings(self, settings: Settings) -> None:
@@ -113,13 +114,12 @@ class DataForm(QWidget):
         for key, box in self.layers.items():
             box.setLayer(QgsProject.instance().mapLayer(getattr(settings, key)))
         self._offer_fields(self.layers["data"].currentLayer())
-        for boxes, setter in (
-            (self.fields, "setField"),
-            (self.choices, "setCurrentIndex"),
-            (self.numbers, "setValue"),
-        ):
-            for key, box in boxes.items():
-                getattr(box, setter)(getattr(settings, key))
+        for key, box in self.fields.items():
+            box.setField(getattr(settings, key))
+        for key, box in self.choices.items():
+            box.setCurrentIndex(getattr(settings, key))
+        for key, box in self.numbers.items():
+            box.setValue(getattr(settings, key))
         self._announce()
         self.blockSignals(False)
 
@@ -130,4 +130,5 @@ class DataForm(QWidget):
         }
         values |= {key: box.currentField() for key, box in self.fields.items()}
         values |= {key: box.currentIndex() for key, box in self.choices.items()}
-        return replace(settings, **values, **{key: box.value() for key, box in self.numbers.items()})
+        values |= {key: box.value() for key, box in self.numbers.items()}
+        return replace(settings, **values)

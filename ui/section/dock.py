@@ -6,17 +6,14 @@ import html
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 from qgis.core import QgsApplication, QgsGeometry, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QDate, Qt
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QDockWidget,
-    QFileDialog,
     QLabel,
     QProgressDialog,
     QScrollArea,
@@ -29,15 +26,14 @@ from qgis.PyQt.QtWidgets import (
 
 from ...processing.geophysics.basics.errors import Cancelled, InputError
 from ...processing.geophysics.basics.progress import Progress
-from ...processing.geophysics.reduction.igrf import igrf
-from ...processing.layers.bodies import find_field
-from ...processing.layers.compat import is_polygons
-from ...processing.layers.crs import longitude_latitude, wkt
+from ...processing.layers.crs import wkt
 from .body_table import BodyTable
 from .data_form import DataForm
 from .document import SectionDocument, create_layer
 from .map_link import MapLink
-from .settings import PROPERTY, Settings
+from .model_layers import is_model, new_path
+from .observations import with_igrf
+from .settings import Settings
 from .view import SectionView
 
 GESTURES = (
@@ -49,10 +45,17 @@ class SectionDock(QDockWidget):
     def __init__(self, iface: Any) -> None:
         super().__init__("GravMag Section Editor", iface.mainWindow())
         self.setObjectName("GravMagSectionEditor")
-        self._iface, self._project, self._canvas = iface, QgsProject.instance(), iface.mapCanvas()
+        self._iface = iface
+        self._project = QgsProject.instance()
+        self._canvas = iface.mapCanvas()
         self.document: SectionDocument | None = None
-        self.view, self.table, self.form, self.link = SectionView(), BodyTable(), DataForm(), MapLink(self._canvas)
-        self.models, self.status, self.tabs = QComboBox(), QLabel(), QTabWidget()
+        self.view = SectionView()
+        self.table = BodyTable()
+        self.form = DataForm()
+        self.link = MapLink(self._canvas)
+        self.models = QComboBox()
+        self.status = QLabel()
+        self.tabs = QTabWidget()
         self.buttons: dict[str, Any] = {}
         self._starts_new = False
         self._lay_out()
@@ -84,12 +87,13 @@ class SectionDock(QDockWidget):
         form.setWidgetResizable(True)
         self.tabs.addTab(form, "Data")
         self.tabs.addTab(self.table, "Bodies")
-        splitter, whole = QSplitter(), QWidget()
+        splitter = QSplitter()
         splitter.addWidget(self.view)
         splitter.addWidget(self.tabs)
         splitter.setSizes([900, 400])
         self.status.setTextFormat(Qt.TextFormat.PlainText)
         self.status.setMinimumWidth(1)
+        whole = QWidget()
         layout = QVBoxLayout(whole)
         layout.setContentsMargins(2, 0, 2, 0)
         for widget, stretch in ((bar, 0), (splitter, 1), (self.status, 0)):
@@ -147,10 +151,7 @@ class SectionDock(QDockWidget):
     def _list_models(self, *_: Any) -> None:
         self.models.clear()
         for layer in self._project.mapLayers().values():
-            if is_polygons(layer) and (
-                layer.customProperty(PROPERTY)
-                or max(find_field(layer.fields(), n) for n in ("density", "suscept")) >= 0
-            ):
+            if is_model(layer):
                 self.models.addItem(layer.name(), layer.id())
         self.models.setCurrentIndex(self.models.findData(self.document.layer.id()) if self.document else -1)
         self._update()
@@ -181,7 +182,8 @@ class SectionDock(QDockWidget):
         bodies = document.saved if document else []
         self.table.show_bodies(bodies)
         self.view.selected = min(self.view.selected, len(bodies) - 1)
-        placed, misfit = bool(document and document.observations), document.misfit if document else None
+        placed = bool(document and document.observations)
+        misfit = document.misfit if document else None
         enabled = {
             "Redraw line": document,
             "Add body": placed,
@@ -193,12 +195,12 @@ class SectionDock(QDockWidget):
         }
         for text, allowed in enabled.items():
             self.buttons[text].setEnabled(bool(allowed))
-        fit = (
-            f"RMS misfit {misfit:.3g} {document.settings.measurement(0).component.unit}.  "
-            if document and misfit is not None
-            else ""
-        )
-        self.status.setText(fit + (self._doubt() or GESTURES * placed))
+        status = self._doubt()
+        if placed and not status:
+            status = GESTURES
+        if document and misfit is not None:
+            status = f"RMS misfit {misfit:.3g} {document.settings.quantity.unit}.  {status}"
+        self.status.setText(status)
         self.view.update()
 
     def _doubt(self) -> str:
@@ -221,16 +223,9 @@ class SectionDock(QDockWidget):
             self._configure(self.form.applied_to(self.document.settings))
 
     def _take_igrf(self, date: QDate) -> None:
-        if self.document and (seen := self.document.observations):
+        if self.document and self.document.observations:
             with self._reporting():
-                middle = seen.plane.to_map(*seen.track.at(np.array([seen.track.length / 2])))
-                year = np.array(date.year() + date.dayOfYear() / 366)
-                field = igrf(*longitude_latitude(*middle, seen.plane.crs, "the IGRF"), np.zeros(1), year)
-                found = {
-                    name: round(float(getattr(field, name)[0]), 2)
-                    for name in ("inclination", "declination", "intensity")
-                }
-                self.form.show_settings(replace(self.document.settings, **found))  # type: ignore[arg-type]
+                self.form.show_settings(with_igrf(self.document.settings, self.document.observations, date))
                 self._take_form()
 
     def _draw_line(self, starts_new: bool) -> None:
@@ -238,18 +233,11 @@ class SectionDock(QDockWidget):
         self._canvas.setMapTool(self.link.tool)
         self.status.setText("Click the start of the line on the map, then its end.")
 
-    def _new_path(self) -> Path | None:
-        if home := self._project.homePath():
-            return next(path for n in range(1, 10_000) if not (path := Path(home) / f"section_{n}.gpkg").exists())
-        name = QFileDialog.getSaveFileName(
-            self, "Save the section model as", "section.gpkg", "GeoPackage (*.gpkg)"
-        )[0]
-        return Path(name if name.lower().endswith(".gpkg") else name + ".gpkg") if name else None
-
     def _take_line(self, geometry: QgsGeometry) -> None:
         self._iface.actionPan().trigger()
         if self._starts_new:
-            if (path := self._new_path()) is None:
+            path = new_path(self._project, self)
+            if path is None:
                 return
             with self._reporting():
                 self.open(create_layer(path, self._project).id())

@@ -12,9 +12,10 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...processing.geophysics.basics.errors import InputError
 from ...processing.geophysics.basics.grid import Array
 from ...processing.geophysics.basics.progress import Progress
-from ...processing.geophysics.basics.robust import rms
-from ...processing.geophysics.forward.polygons import Body, body_field, require_simple, weld
-from ...processing.geophysics.modelling.section_fit import FitOptions, fit_regional, fit_section
+from ...processing.geophysics.forward.outlines import require_simple, weld
+from ...processing.geophysics.forward.polygons import Body, body_field
+from ...processing.geophysics.modelling.linear_fit import Regional
+from ...processing.geophysics.modelling.section_fit import FitOptions, fit_section, rms_misfit
 from ...processing.layers.bodies import body_feature, find_field, section_bodies, section_fields
 from ...processing.layers.crs import Crs
 from .observations import Observations, read_observations
@@ -45,13 +46,16 @@ class SectionDocument(QObject):
 
     def __init__(self, layer: QgsVectorLayer, settings: Settings, project: QgsProject) -> None:
         super().__init__()
-        self.layer, self.settings, self._project = layer, settings, project
+        self.layer = layer
+        self.settings = settings
+        self._project = project
         self.observations: Observations | None = None
         self.calculated: Array = np.empty(0)
         self._fields: dict[object, Array] = {}
         self._writing = False
         self.bodies: list[Body] = []
-        self._states, self._place = [self.bodies], 0
+        self._states = [self.bodies]  # the history for undo
+        self._place = 0  # of the state that the layer holds
         self.reload()
         layer.afterCommitChanges.connect(self.reload)
         layer.afterRollBack.connect(self.reload)
@@ -64,7 +68,8 @@ class SectionDocument(QObject):
         """Take the bodies from the layer, as after the user has edited it in QGIS."""
         if not self._writing:
             shaped = [feature for feature in self.layer.getFeatures() if not feature.geometry().isEmpty()]
-            self._states, self._place = [weld(section_bodies(shaped, lambda _: None))], 0
+            self._states = [weld(section_bodies(shaped, lambda _: None))]
+            self._place = 0
             self.show(self._states[0])
 
     def configure(self, settings: Settings) -> None:
@@ -83,7 +88,8 @@ class SectionDocument(QObject):
 
     def show(self, bodies: Sequence[Body]) -> None:
         """Recompute for bodies that are not yet final, as during a drag. Only those that changed cost anything."""
-        self.bodies, seen = list(bodies), self.observations
+        self.bodies = list(bodies)
+        seen = self.observations
         if seen is not None:
             measurement = self.settings.measurement(seen.azimuth)
             keys = [(*(ring.tobytes() for ring in body.rings), body.properties, body.strike) for body in bodies]
@@ -92,15 +98,13 @@ class SectionDocument(QObject):
                 for key, body in zip(keys, bodies)
             }
             field = sum((self._fields[key] for key in keys), np.zeros(len(seen.stations)))
-            self.calculated = field + fit_regional(
-                seen.stations.real, seen.values - field, FitOptions(regional=self.settings.regional)
-            )
+            regional = Regional(self.settings.regional).fit(seen.stations.real, seen.values - field)
+            self.calculated = field + regional
         self.changed.emit()
 
     @property
     def misfit(self) -> float | None:
-        residual = self.observations.values - self.calculated if self.observations else np.empty(0)
-        return rms(residual[np.isfinite(residual)]) if np.isfinite(residual).any() else None
+        return rms_misfit(self.observations.values - self.calculated) if self.observations else None
 
     @property
     def saved(self) -> list[Body]:
@@ -113,7 +117,8 @@ class SectionDocument(QObject):
             for body in bodies:
                 require_simple(body)
             self._write(bodies)
-            self._states, self._place = [*self._states[: self._place + 1], bodies], self._place + 1
+            self._place += 1
+            self._states = [*self._states[: self._place], bodies]
         finally:
             self.show(self.saved)
 
@@ -131,16 +136,14 @@ class SectionDocument(QObject):
         seen = self.observations
         if seen is None or not self.bodies:
             raise InputError("Draw a line and add a body first.")
-        options = FitOptions(properties, vertices, self.settings.regional)
-        self.commit(
-            fit_section(
-                self.bodies, seen.stations, seen.values, self.settings.measurement(seen.azimuth), options, progress
-            )
-        )
+        options = FitOptions(properties, vertices, Regional(self.settings.regional))
+        measurement = self.settings.measurement(seen.azimuth)
+        self.commit(fit_section(self.bodies, seen.stations, seen.values, measurement, options, progress))
 
     def _write(self, bodies: Sequence[Body]) -> None:
         """If the user has the layer in edit mode, the change joins their edits; otherwise it is saved at once."""
-        layer, users_edit = self.layer, self.layer.isEditable()
+        layer = self.layer
+        users_edit = layer.isEditable()
         if not users_edit and not layer.startEditing():
             raise InputError(f"'{layer.name()}' cannot be edited. Save it as a GeoPackage and open that.")
         self._writing = True

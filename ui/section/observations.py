@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from qgis.core import (
@@ -14,13 +14,16 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QDate
 
+from ...processing.algorithms.common.section_lines import line_plane
 from ...processing.geophysics.basics.errors import InputError
 from ...processing.geophysics.basics.grid import Array
 from ...processing.geophysics.basics.messages import Warn
-from ...processing.geophysics.basics.tracks import Track
+from ...processing.geophysics.basics.tracks import LENGTH_PER_CORRIDOR, Track
+from ...processing.geophysics.reduction.igrf import igrf
 from ...processing.layers.compat import is_vector
-from ...processing.layers.crs import Crs, bounds_of, transform, utm_zone, working_scale
+from ...processing.layers.crs import Crs, longitude_latitude
 from ...processing.layers.metric import MetricPlane
 from ...processing.layers.quantities import modelled
 from ...processing.layers.raster import RasterSource
@@ -30,6 +33,8 @@ from ..feedback import FirstError
 from .settings import Settings
 
 MAX_STATIONS = 1000  # more would not show, and would slow the dragging
+MAX_DEPTHS = 3000  # of the source depths that are drawn
+BARE_STATIONS = 200  # along a line that has neither data nor a DEM
 
 
 @dataclass(frozen=True)
@@ -51,22 +56,21 @@ class Observations:
 
 
 def read_observations(settings: Settings, project: QgsProject) -> Observations:
-    geometry, crs = QgsGeometry.fromWkt(settings.line), Crs.fromWkt(settings.crs)
-    data, dem, depths = (project.mapLayer(layer) for layer in (settings.data, settings.dem, settings.depths))
-    x, y = line_parts(geometry)[0].T
+    geometry = QgsGeometry.fromWkt(settings.line)
+    crs = Crs.fromWkt(settings.crs)
+    context = project.transformContext()
+    data = project.mapLayer(settings.data)
+    dem = project.mapLayer(settings.dem)
+    depths = project.mapLayer(settings.depths)
+    vertices = line_parts(geometry)[0]
     # The same plane as the algorithm's, so that distances agree.
-    own = data.crs() if data is not None and data.crs().isValid() else crs
-    own = utm_zone(*transform(x, y, crs, own, project.transformContext()), own) if own.isGeographic() else own
-    plane = MetricPlane(
-        own,
-        working_scale(
-            own, bounds_of(*transform(x, y, crs, own, project.transformContext())), "The line", lambda _: None
-        ),
-    )
-    track = Track(*plane.from_map(x, y, crs, project.transformContext()))
-    corridor = settings.corridor or track.length / 10
-    distance = np.linspace(0, track.length, 200)
-    ground, values = 0 * distance, np.nan * distance
+    data_crs = data.crs() if data is not None else None
+    plane = line_plane(vertices, crs, data_crs, context, "The line", lambda _: None)
+    track = Track(*plane.from_map(vertices[:, 0], vertices[:, 1], crs, context))
+    corridor = settings.corridor or track.length / LENGTH_PER_CORRIDOR
+    distance = np.linspace(0, track.length, BARE_STATIONS)
+    ground = np.zeros(BARE_STATIONS)
+    values = np.full(BARE_STATIONS, np.nan)
     doubts: list[str] = []
     if data is not None or dem is not None:
         parameters = {
@@ -78,24 +82,35 @@ def read_observations(settings: Settings, project: QgsProject) -> Observations:
         }
         distance, ground, sampled = _run_profile(parameters, geometry, crs, project)
         usable = data is not None and _suits_model(data, settings, doubts.append)
-        values = sampled if usable else np.nan * distance
+        values = sampled if usable else np.full(len(distance), np.nan)
     guides = np.empty(0, complex)
     if depths is not None and depths.fields().lookupField("depth") >= 0 and depths.featureCount():
         rows = read_rows(source_of(depths), ["depth"])
-        along, offset = track.project(*plane.from_map(rows.x, rows.y, depths.crs(), project.transformContext()))
-        near = (np.abs(offset) <= corridor) & np.isfinite(rows.numbers("depth"))
-        guides = along[near] + 1j * (
-            np.interp(along[near], distance, ground) + settings.clearance - rows.numbers("depth")[near]
-        )
-    return Observations(
-        track,
-        plane,
-        distance + 1j * (ground + settings.clearance),
-        values,
-        ground,
-        guides[:: len(guides) // 3000 + 1],
-        " ".join(doubts),
+        depth = rows.numbers("depth")
+        along, offset = track.project(*plane.from_map(rows.x, rows.y, depths.crs(), context))
+        near = (np.abs(offset) <= corridor) & np.isfinite(depth)
+        sensor = np.interp(along[near], distance, ground) + settings.clearance
+        guides = _thinned(along[near] + 1j * (sensor - depth[near]), MAX_DEPTHS)
+    stations = distance + 1j * (ground + settings.clearance)
+    return Observations(track, plane, stations, values, ground, guides, " ".join(doubts))
+
+
+def with_igrf(settings: Settings, seen: Observations, date: QDate) -> Settings:
+    """The settings with the Earth's field at the middle of the line on that date."""
+    x, y = seen.plane.to_map(*seen.track.at(np.array([seen.track.length / 2])))
+    year = np.array(date.year() + date.dayOfYear() / 366)
+    field = igrf(*longitude_latitude(x, y, seen.plane.crs, "the IGRF"), np.zeros(1), year)
+    return replace(
+        settings,
+        inclination=round(float(field.inclination[0]), 2),
+        declination=round(float(field.declination[0]), 2),
+        intensity=round(float(field.intensity[0]), 2),
     )
+
+
+def _thinned(values: Array, most: int) -> Array:
+    """At even steps along the last axis."""
+    return values[..., :: values.shape[-1] // most + 1]
 
 
 def _suits_model(data: QgsMapLayer, settings: Settings, warn: Warn) -> bool:
@@ -106,9 +121,7 @@ def _suits_model(data: QgsMapLayer, settings: Settings, warn: Warn) -> bool:
         raster = RasterSource(data)
         quantity, made = raster.quantity(1), raster.provenance
     try:
-        modelled(settings.measurement(0).component, settings.inclination).check(
-            quantity, made, f"'{data.name()}'", warn
-        )
+        modelled(settings.quantity, settings.inclination).check(quantity, made, f"'{data.name()}'", warn)
     except InputError as error:
         warn(str(error))
         return False
@@ -116,8 +129,10 @@ def _suits_model(data: QgsMapLayer, settings: Settings, warn: Warn) -> bool:
 
 
 def _run_profile(parameters: dict[str, object], geometry: QgsGeometry, crs: Crs, project: QgsProject) -> Array:
-    line, feature = QgsVectorLayer("LineString", "line", "memory"), QgsFeature()
+    """Rows of distance, elevation and value."""
+    line = QgsVectorLayer("LineString", "line", "memory")
     line.setCrs(crs)
+    feature = QgsFeature()
     feature.setGeometry(geometry)
     line.dataProvider().addFeatures([feature])
     context, feedback = QgsProcessingContext(), FirstError()
@@ -132,4 +147,4 @@ def _run_profile(parameters: dict[str, object], geometry: QgsGeometry, crs: Crs,
     columns = columns[:, np.isfinite(columns[1])]
     if not columns.size:
         raise InputError("The DEM does not cover the line.")
-    return columns[:, :: columns.shape[1] // MAX_STATIONS + 1]
+    return _thinned(columns, MAX_STATIONS)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from qgis.PyQt.QtCore import QPointF, Qt
 
-from ...processing.geophysics.forward.polygons import Body
+from ...processing.geophysics.forward.polygons import Body, ring_edges
 from .plot import Panel
 
 REACH = 8  # pixels
@@ -19,30 +19,26 @@ def vertex_at(panel: Panel, bodies: Sequence[Body], pixel: complex, but: complex
     return vertices[int(np.argmin(distance))] if vertices and distance.min() <= REACH else None
 
 
-def edge_at(
-    panel: Panel, bodies: Sequence[Body], pixel: complex, but: complex | None = None
-) -> tuple[complex, complex] | None:
-    """The nearest point exactly on an edge, and that edge's start. Edges that end at ``but`` do not count."""
+def edge_at(panel: Panel, bodies: Sequence[Body], pixel: complex, but: complex | None = None) -> complex | None:
+    """The nearest point exactly on an edge within reach. Edges that end at ``but`` do not count."""
     rings = [ring for body in bodies for ring in body.rings]
     if not rings:
         return None
-    start, end = np.concatenate(rings), np.concatenate([np.roll(ring, -1) for ring in rings])
-    first, step = panel.pixels(start), panel.pixels(end) - panel.pixels(start)
+    start, end = ring_edges(rings)
+    first = panel.pixels(start)
+    step = panel.pixels(end) - first
     share = np.clip(((pixel - first) * np.conj(step)).real / np.maximum(np.abs(step) ** 2, 1e-12), 0, 1)
     distance = np.where((start == but) | (end == but), np.inf, np.abs(first + share * step - pixel))
     best = int(np.argmin(distance))
-    return (
-        (complex(start[best] + share[best] * (end - start)[best]), complex(start[best]))
-        if distance[best] <= REACH
-        else None
-    )
+    return complex(start[best] + share[best] * (end - start)[best]) if distance[best] <= REACH else None
 
 
 def body_at(panel: Panel, bodies: Sequence[Body], pixel: complex) -> int:
     """The topmost body's place in the list, or −1."""
     point = QPointF(pixel.real, pixel.imag)
-    inside = [
-        sum(panel.polygon(ring).containsPoint(point, Qt.FillRule.OddEvenFill) for ring in body.rings) % 2
-        for body in bodies
-    ]
-    return max((number for number, found in enumerate(inside) if found), default=-1)
+    for number in reversed(range(len(bodies))):
+        rings = [panel.polygon(ring) for ring in bodies[number].rings]
+        around = sum(ring.containsPoint(point, Qt.FillRule.OddEvenFill) for ring in rings)
+        if around % 2:  # in a hole, two rings are around it
+            return number
+    return -1

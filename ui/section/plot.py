@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from ...processing.geophysics.basics.grid import Array
 from ...processing.geophysics.basics.rounding import nearest_round
+from ...processing.geophysics.forward.outlines import all_vertices
 from ...processing.presentation.model_reports import body_colour, body_label
 from ...processing.presentation.ramps import GREY, RED
 from ...processing.presentation.scales import number_text
@@ -20,6 +21,7 @@ from .observations import Observations
 
 HANDLE = 3  # pixels to each side of a vertex
 _INK = QColor("#1d2530")
+_FAINT = QColor("#e4e7eb")
 
 
 @dataclass(frozen=True)
@@ -31,19 +33,16 @@ class Panel:
     high: complex
 
     def pixels(self, values: Array | complex) -> Array:
-        offset, size = np.asarray(values) - self.low, self.high - self.low
-        return (
-            self.box.left()
-            + offset.real / size.real * self.box.width()
-            + 1j * (self.box.bottom() - offset.imag / size.imag * self.box.height())
-        )
+        offset = np.asarray(values) - self.low
+        size = self.high - self.low
+        x = self.box.left() + offset.real / size.real * self.box.width()
+        y = self.box.bottom() - offset.imag / size.imag * self.box.height()
+        return x + 1j * y
 
     def value(self, pixel: complex) -> complex:
         size = self.high - self.low
-        across, up = (
-            (pixel.real - self.box.left()) / self.box.width(),
-            (self.box.bottom() - pixel.imag) / self.box.height(),
-        )
+        across = (pixel.real - self.box.left()) / self.box.width()
+        up = (self.box.bottom() - pixel.imag) / self.box.height()
         return self.low + complex(across * size.real, up * size.imag)
 
     def polygon(self, values: Array) -> QPolygonF:
@@ -56,10 +55,11 @@ def _ticks(low: float, high: float, count: float) -> Iterable[float]:
 
 
 def draw_axes(painter: QPainter, panel: Panel, title: str, with_distances: bool) -> None:
-    box, faint, centred = panel.box, QColor("#e4e7eb"), Qt.AlignmentFlag.AlignCenter
+    box = panel.box
+    centred = Qt.AlignmentFlag.AlignCenter
     for tick in _ticks(panel.low.imag, panel.high.imag, box.height() / 40):
         y = float(panel.pixels(1j * tick).imag)
-        painter.setPen(faint)
+        painter.setPen(_FAINT)
         painter.drawLine(QPointF(box.left(), y), QPointF(box.right(), y))
         painter.setPen(_INK)
         painter.drawText(
@@ -69,7 +69,7 @@ def draw_axes(painter: QPainter, panel: Panel, title: str, with_distances: bool)
         )
     for tick in _ticks(panel.low.real, panel.high.real, box.width() / 110):
         x = float(panel.pixels(tick).real)
-        painter.setPen(faint)
+        painter.setPen(_FAINT)
         painter.drawLine(QPointF(x, box.top()), QPointF(x, box.bottom()))
         painter.setPen(_INK)
         if with_distances:
@@ -105,9 +105,9 @@ def draw_section(
         painter.setPen(QPen(_INK, 2.5 if number == selected else 1))
         painter.setBrush(body_colour(body, document.bodies, measurement))
         painter.drawPath(path)
-        shown, label = path.boundingRect().intersected(panel.box), body_label(body, measurement)
+        shown = path.boundingRect().intersected(panel.box)
         # A narrow body has room for its name at most; the table gives the rest.
-        for text in (label, body.name):
+        for text in (body_label(body, measurement), body.name):
             if painter.boundingRect(shown, Qt.AlignmentFlag.AlignCenter, text).width() <= shown.width():
                 painter.drawText(shown.adjusted(0, -20, 0, 20), Qt.AlignmentFlag.AlignCenter, text)
                 break
@@ -117,7 +117,5 @@ def draw_section(
     painter.drawPoints(panel.polygon(seen.depths))
     painter.setPen(_INK)
     painter.setBrush(QColor("white"))
-    for pixel in (
-        pixel for body in document.bodies for ring in body.rings for pixel in panel.pixels(ring).tolist()
-    ):
+    for pixel in panel.pixels(all_vertices(document.bodies)).tolist():
         painter.drawRect(QRectF(pixel.real - HANDLE, pixel.imag - HANDLE, 2 * HANDLE, 2 * HANDLE))

@@ -9,6 +9,7 @@ from qgis.core import QgsVectorLayer
 
 from ...processing.geophysics.basics.errors import InputError
 from ...processing.geophysics.forward.measurement import Component, Measurement
+from ...processing.geophysics.forward.polygons import section_north
 from ...processing.layers.bodies import SECTION_FORMAT
 
 PROPERTY = "gravmag/section"
@@ -31,10 +32,13 @@ class Settings:
     intensity: float = 50_000.0
     regional: int = 1
 
+    @property
+    def quantity(self) -> Component:
+        return list(Component)[self.component]
+
     def measurement(self, azimuth: float) -> Measurement:
-        return Measurement(
-            list(Component)[self.component], self.inclination, self.declination, self.intensity, azimuth - 90
-        )
+        north = section_north(azimuth)
+        return Measurement(self.quantity, self.inclination, self.declination, self.intensity, north)
 
     def store(self, layer: QgsVectorLayer) -> None:
         layer.setCustomProperty(PROPERTY, json.dumps({"format": SECTION_FORMAT, **asdict(self)}))
@@ -44,6 +48,6 @@ class Settings:
         stored = json.loads(layer.customProperty(PROPERTY) or "{}")
         if stored.get("format", SECTION_FORMAT) > SECTION_FORMAT:
             raise InputError(f"'{layer.name()}' was saved by a later GravMag. Upgrade the plugin.")
-        return (
-            cls(**{name: stored[name] for name in cls.__dataclass_fields__ if name in stored}) if stored else None
-        )
+        if not stored:
+            return None
+        return cls(**{name: stored[name] for name in cls.__dataclass_fields__ if name in stored})

@@ -13,7 +13,8 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...processing.geophysics.basics.errors import InputError
 from ...processing.geophysics.forward.measurement import Properties
-from ...processing.geophysics.forward.polygons import Body, moved, weld
+from ...processing.geophysics.forward.outlines import all_vertices, moved, weld
+from ...processing.geophysics.forward.polygons import Body
 from ...processing.presentation.ramps import BLUE
 from .document import SectionDocument
 from .observations import Observations
@@ -23,6 +24,9 @@ from .plot import Panel, draw_axes, draw_curves, draw_section
 HINT = "Choose the observed data, then press New section and draw a line on the map."
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 NEW_PROPERTIES = Properties(density=-300, susceptibility=0.01)
+DRAG_PIXELS = 2  # a smaller movement is a click
+CURVES_SHARE = 0.4  # of the height; the section has the rest
+WHEEL_ZOOM = 0.85  # for each notch
 
 
 def _pixel(event: Any) -> complex:
@@ -38,7 +42,9 @@ class SectionView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.document: SectionDocument | None = None
-        self.selected, self.cursor_distance, self.zoom = -1, np.nan, 1.0
+        self.selected = -1
+        self.cursor_distance = np.nan
+        self.zoom = 1.0
         self.sketch: list[complex] | None = None  # the vertices so far, while a body is being added
         self.shortcuts: list[tuple[Any, Any]] = []  # standard keys and their actions
         self._pointer = 0j
@@ -50,38 +56,34 @@ class SectionView(QWidget):
         self.setMinimumSize(320, 240)
 
     def _open(self) -> tuple[SectionDocument, Observations] | None:
-        return (
-            (self.document, self.document.observations) if self.document and self.document.observations else None
-        )
+        if self.document and self.document.observations:
+            return self.document, self.document.observations
+        return None
 
     def panels(self, document: SectionDocument, seen: Observations) -> tuple[Panel, Panel]:
         """The curves' and the section's. They hold still during a drag."""
         if self._held:
             return self._held
-        length, width, height = seen.track.length, self.width() - 84, self.height() - 34
+        # The pixels left over are for the axes' labels.
+        width, height = self.width() - 84, self.height() - 34
+        curves_box = QRectF(74, 6, width, CURVES_SHARE * height)
+        section_box = QRectF(74, 12 + CURVES_SHARE * height, width, (1 - CURVES_SHARE) * height)
+
+        length = seen.track.length
+        beyond = 0.04 * length * max(self.zoom, 1) ** 2
+        left, right = -beyond, length + beyond
+
         values = np.r_[seen.values[np.isfinite(seen.values)], document.calculated]
         margin = 0.15 * (np.ptp(values) or 1)
-        deepest = min(
-            [
-                seen.ground.min() - length / 5,
-                *(1.15 * ring.imag.min() - 0.15 * seen.ground.max() for b in document.bodies for ring in b.rings),
-            ]
-        )
+        curves = Panel(curves_box, complex(left, values.min() - margin), complex(right, values.max() + margin))
+
+        # Down to a little below the bodies, and at least to a fifth of the line's length.
+        below_bodies = 1.15 * all_vertices(document.bodies).imag - 0.15 * seen.ground.max()
+        deepest = below_bodies.min(initial=seen.ground.min() - length / 5)
         top = seen.stations.imag.max()
         depth = min(top - deepest, 2 * length) * self.zoom
-        left, right = -0.04 * length * max(self.zoom, 1) ** 2, length * (1 + 0.04 * max(self.zoom, 1) ** 2)
-        return (
-            Panel(
-                QRectF(74, 6, width, 0.4 * height),
-                complex(left, values.min() - margin),
-                complex(right, values.max() + margin),
-            ),
-            Panel(
-                QRectF(74, 12 + 0.4 * height, width, 0.6 * height),
-                complex(left, top - depth),
-                complex(right, top + 0.07 * depth),
-            ),
-        )
+        section = Panel(section_box, complex(left, top - depth), complex(right, top + 0.07 * depth))
+        return curves, section
 
     def paintEvent(self, event: Any) -> None:
         painter = QPainter(self)
@@ -97,7 +99,7 @@ class SectionView(QWidget):
 
     def _paint(self, painter: QPainter, document: SectionDocument, seen: Observations) -> None:
         curves, section = self.panels(document, seen)
-        draw_axes(painter, curves, document.settings.measurement(0).component.unit, False)
+        draw_axes(painter, curves, document.settings.quantity.unit, False)
         draw_axes(painter, section, "Elevation (m)", True)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setClipRect(curves.box)
@@ -121,8 +123,8 @@ class SectionView(QWidget):
         """A vertex, else an edge, else the ground if one is near; never a place above the ground."""
         if (vertex := vertex_at(panel, bodies, pixel, but)) is not None:
             return vertex
-        if edge := edge_at(panel, bodies, pixel, but):
-            return edge[0]
+        if (on_edge := edge_at(panel, bodies, pixel, but)) is not None:
+            return on_edge
         place = panel.value(pixel)
         surface = complex(place.real, float(seen.ground_at(place.real)))
         return surface if pixel.imag < panel.pixels(surface).imag + REACH else place
@@ -137,7 +139,8 @@ class SectionView(QWidget):
     def mousePressEvent(self, event: Any) -> None:
         if not (opened := self._open()):
             return
-        (document, seen), pixel = opened, _pixel(event)
+        document, seen = opened
+        pixel = _pixel(event)
         section = self.panels(document, seen)[1]
         vertex = vertex_at(section, document.bodies, pixel)
         if self.sketch is not None:
@@ -152,13 +155,19 @@ class SectionView(QWidget):
         elif event.button() == LEFT:
             if vertex is None:
                 self.picked.emit(body_at(section, document.bodies, pixel))
-            whole = document.bodies[self.selected].rings if self.selected >= 0 else ()
-            self._dragged = [vertex] if vertex is not None else [each for ring in whole for each in ring.tolist()]
-            self._grabbed, self._held = pixel, self.panels(document, seen)
+            if vertex is not None:
+                self._dragged = [vertex]
+            elif self.selected >= 0:
+                self._dragged = all_vertices([document.bodies[self.selected]]).tolist()
+            else:
+                self._dragged = []
+            self._grabbed = pixel
+            self._held = self.panels(document, seen)
         self.update()
 
     def _finish_sketch(self, document: SectionDocument) -> None:
-        vertices, self.sketch = list(dict.fromkeys(self.sketch or [])), None
+        vertices = list(dict.fromkeys(self.sketch or []))  # without repeats, as from a double click
+        self.sketch = None
         if len(vertices) > 2:
             names = {body.name for body in document.bodies}
             name = next(f"Body {n}" for n in range(1, len(names) + 2) if f"Body {n}" not in names)
@@ -169,41 +178,48 @@ class SectionView(QWidget):
     def mouseMoveEvent(self, event: Any) -> None:
         if not (opened := self._open()):
             return
-        (document, seen), self._pointer = opened, _pixel(event)
+        document, seen = opened
+        self._pointer = _pixel(event)
         section = self.panels(document, seen)[1]
-        if (
-            self._grabbed is not None
-            and self._dragged
-            and (abs(self._pointer - self._grabbed) > 2 or document.bodies != document.saved)
-        ):
-            shift = section.value(self._pointer) - section.value(self._grabbed)
-            moves = {vertex: vertex + shift for vertex in self._dragged}
-            if len(self._dragged) == 1:
-                moves[self._dragged[0]] = self._snapped(
-                    section, document.saved, seen, self._pointer, self._dragged[0]
-                )
-            document.show(moved(document.saved, moves))
+        if self._grabbed is not None and self._dragged:
+            self._drag(document, seen, section, self._grabbed)
         self.hovered.emit(section.value(self._pointer).real)
 
+    def _drag(self, document: SectionDocument, seen: Observations, section: Panel, grabbed: complex) -> None:
+        has_begun = document.bodies != document.saved
+        if not has_begun and abs(self._pointer - grabbed) <= DRAG_PIXELS:
+            return
+        if len(self._dragged) == 1:
+            vertex = self._dragged[0]
+            moves = {vertex: self._snapped(section, document.saved, seen, self._pointer, vertex)}
+        else:
+            shift = section.value(self._pointer) - section.value(grabbed)
+            moves = {vertex: vertex + shift for vertex in self._dragged}
+        document.show(moved(document.saved, moves))
+
     def mouseReleaseEvent(self, event: Any) -> None:
-        grabbed, self._grabbed, self._held = self._grabbed, None, None
-        if grabbed is not None and self.document and self.document.bodies != self.document.saved:
+        was_grabbed = self._grabbed is not None
+        self._grabbed = None
+        self._held = None
+        if was_grabbed and self.document and self.document.bodies != self.document.saved:
             self.commit(self.document.bodies)
         self.update()
 
     def mouseDoubleClickEvent(self, event: Any) -> None:
         if not (opened := self._open()):
             return
-        document, section = opened[0], self.panels(*opened)[1]
+        document, seen = opened
+        section = self.panels(document, seen)[1]
         if self.sketch is not None:
             self._finish_sketch(document)
-        elif vertex_at(section, document.bodies, _pixel(event)) is None and (
-            edge := edge_at(section, document.bodies, _pixel(event))
-        ):
-            self.commit(weld(document.bodies, edge[0]))
+        elif vertex_at(section, document.bodies, _pixel(event)) is None:
+            on_edge = edge_at(section, document.bodies, _pixel(event))
+            if on_edge is not None:
+                self.commit(weld(document.bodies, on_edge))
 
     def wheelEvent(self, event: Any) -> None:
-        self.zoom = float(np.clip(self.zoom * 0.85 ** (event.angleDelta().y() / 120), 0.02, 5))
+        notches = event.angleDelta().y() / 120
+        self.zoom = float(np.clip(self.zoom * WHEEL_ZOOM**notches, 0.02, 5))
         self.update()
 
     def event(self, event: Any) -> bool:

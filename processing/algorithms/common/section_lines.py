@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from qgis.core import QgsGeometry
+from qgis.core import QgsCoordinateTransformContext, QgsGeometry
 
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
-from ...geophysics.basics.rounding import roundest_between, significant
-from ...geophysics.basics.tracks import Track
+from ...geophysics.basics.messages import Warn
+from ...geophysics.basics.tracks import Track, default_corridor, default_spacing
 from ...layers.crs import Crs, bounds_of, transform, utm_zone, working_scale
 from ...layers.metric import MetricPlane
 from ...layers.raster import Raster
@@ -36,7 +36,7 @@ class SectionLine:
     @property
     def azimuth(self) -> float:
         """From true north, from the line's start to its end."""
-        return round((self.track.bearing + self.plane.scale.convergence) % 360, 3)
+        return self.track.azimuth(self.plane.scale.convergence)
 
     def positions(self, distance: Array) -> tuple[Array, Array]:
         """Map coordinates in the plane's CRS."""
@@ -65,27 +65,33 @@ def add_corridor(algorithm: Algorithm) -> None:
     )
 
 
+def line_plane(
+    vertices: Array, own: Crs, wanted: Crs | None, context: QgsCoordinateTransformContext, name: str, warn: Warn
+) -> MetricPlane:
+    """Where lines are measured: in the ``wanted`` CRS or their own; in their UTM zone if that is in degrees."""
+    x, y = vertices.T
+    crs = wanted if wanted is not None and wanted.isValid() else own
+    if crs.isGeographic():
+        crs = utm_zone(*transform(x, y, own, crs, context), crs)
+    bounds = bounds_of(*transform(x, y, own, crs, context))
+    return MetricPlane(crs, working_scale(crs, bounds, name, warn))
+
+
 def read_lines(run: Run, crs: Crs | None = None) -> list[SectionLine]:
     """The lines, measured in ``crs`` or their own; in their UTM zone if that is in degrees."""
     source, context = run.source(LINE), run.context.transformContext()
-    parts = []
+    numbers, paths = [], []
     for feature in read_shapes(source, source.crs, context):
-        geometry = feature.geometry()
-        pieces = line_parts(QgsGeometry(geometry).mergeLines() if len(line_parts(geometry)) > 1 else geometry)
+        pieces = line_parts(feature.geometry())
+        if len(pieces) > 1:
+            pieces = line_parts(QgsGeometry(feature.geometry()).mergeLines())
         if len(pieces) != 1:
             raise InputError(f"Feature {feature.id()} of {source.name} is not one unbroken line.")
-        parts.append((feature.id(), pieces[0]))
-    x, y = np.concatenate([vertices for _, vertices in parts]).T
-    crs = crs if crs is not None and crs.isValid() else source.crs
-    if crs.isGeographic():
-        crs = utm_zone(*transform(x, y, source.crs, crs, context), crs)
-    plane = MetricPlane(
-        crs, working_scale(crs, bounds_of(*transform(x, y, source.crs, crs, context)), source.name, run.warn)
-    )
-    return [
-        SectionLine(number, Track(*plane.from_map(vertices[:, 0], vertices[:, 1], source.crs, context)), plane)
-        for number, vertices in parts
-    ]
+        numbers.append(feature.id())
+        paths.append(pieces[0])
+    plane = line_plane(np.concatenate(paths), source.crs, crs, context, source.name, run.warn)
+    tracks = [Track(*plane.from_map(path[:, 0], path[:, 1], source.crs, context)) for path in paths]
+    return [SectionLine(number, track, plane) for number, track in zip(numbers, tracks)]
 
 
 def read_line(run: Run, crs: Crs | None = None) -> SectionLine:
@@ -98,12 +104,14 @@ def read_line(run: Run, crs: Crs | None = None) -> SectionLine:
 def corridor(run: Run, line: SectionLine) -> float:
     width = run.optional(CORRIDOR)
     if width is None:
-        run.chose(CORRIDOR, width := significant(line.track.length / 10), "a tenth of the line's length")
+        width = default_corridor(line.track)
+        run.chose(CORRIDOR, width, "a tenth of the line's length")
     return width
 
 
 def sample_spacing(run: Run, cell: float) -> float:
     spacing = run.optional(SPACING)
     if not spacing:
-        run.chose(SPACING, spacing := roundest_between(0.98 * cell, 1.02 * cell), "from the data's own")
+        spacing = default_spacing(cell)
+        run.chose(SPACING, spacing, "from the data's own")
     return spacing

@@ -9,15 +9,14 @@ import numpy as np
 from ...formats.tables.table import text_column
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
-from ...geophysics.basics.progress import Progress
-from ...geophysics.basics.robust import rms
-from ...geophysics.basics.rounding import nearest_round
-from ...geophysics.forward.measurement import Measurement, Properties
-from ...geophysics.modelling.linear_fit import WIDEST, fit_linear
+from ...geophysics.forward.measurement import Measurement
+from ...geophysics.forward.solids import Places, Solid, default_bounds, default_cell, default_level, total_field
+from ...geophysics.modelling.solid_fit import model_solids
 from ...layers.crs import Bounds, Crs, bounds_of, transform
 from ...layers.metric import MetricPlane
 from ...layers.provenance import Quantity
 from ...layers.quantities import ELEVATIONS
+from ...layers.raster import Frame, Raster
 from ...layers.vector import read_rows
 from ...layers.vector_writer import NO_GEOMETRY
 from ..common.section_lines import LINE
@@ -36,7 +35,7 @@ from ..framework.outputs import Look, write_extended, write_layer, write_raster
 from ..framework.run import Run
 from ..gridding.gridder import CELL_SIZE, EXTENT, Gridder
 from .measurement import add_measurement, observations, read_measurement
-from .solids import BOTTOM, TOP, Places, Solid, add_solids, read_solids, surface_raster
+from .solids import add_solids, read_solids, read_surface
 
 
 class ModelBodies(Gridder):
@@ -98,15 +97,14 @@ class ModelBodies(Gridder):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            plane, bounds = self._plane(run)
+            surface = read_surface(run)
+            plane, bounds = self._plane(run, surface)
             measurement = read_measurement(run, plane.crs, bounds, plane.scale.convergence)
-            solids = read_solids(run, plane, measurement)
-            if not solids:
-                raise InputError("Give map polygons, a layer's surfaces, or polygons on sections.")
+            solids = read_solids(run, surface, plane, measurement)
             corners = np.concatenate([solid.corners for solid in solids])
             level = run.optional(self.LEVEL)
             if level is None:
-                level = float(np.floor(corners[:, 2].max()) + 1) if corners[:, 2].max() > 0 else 0.0
+                level = default_level(corners[:, 2].max())
                 run.chose(self.LEVEL, level, "above all bodies")
             quantity = Quantity(f"Modelled {measurement.component.value.lower()}", measurement.component.unit)
             if run.has(self.STATIONS):
@@ -114,10 +112,9 @@ class ModelBodies(Gridder):
             elif run.switch(self.FIT):
                 raise InputError("Fitting needs stations with an observed field.")
             if run.has(self.OUTPUT):
-                places = self._grid(run, plane, corners, level)
-                if places.frame is not None:
-                    values = _total(solids, places, run.progress.part(0.4, 0.85)).reshape(places.frame.shape)
-                    write_raster(run, self.OUTPUT, values, places.frame, quantity)
+                frame, places = self._grid(run, surface, plane, corners, level)
+                values = total_field(solids, places, run.progress.part(0.4, 0.85))
+                write_raster(run, self.OUTPUT, values.reshape(frame.shape), frame, quantity)
             properties = {
                 "name": text_column(solid.body.name for solid in solids),
                 "density": np.array([solid.body.properties.density for solid in solids]),
@@ -126,14 +123,14 @@ class ModelBodies(Gridder):
             write_layer(run, self.FITTED, properties, NO_GEOMETRY, Crs(), Look(Quantity("Bodies' properties")))
         return run.results
 
-    def _plane(self, run: Run) -> tuple[MetricPlane, Bounds]:
+    def _plane(self, run: Run, surface: Raster | None) -> tuple[MetricPlane, Bounds]:
         """From the first input that has a place on the map."""
-        if run.has(TOP) or run.has(BOTTOM):
-            frame = surface_raster(run).frame
+        if surface is not None:
+            frame = surface.frame
             scale = replace(frame.scale, x=abs(frame.scale.x), y=abs(frame.scale.y))
             return MetricPlane(frame.crs, scale), frame.bounds
-        name = next(filter(run.has, (self.INPUT, LINE)), None)
-        if name is None:
+        name = self.INPUT if run.has(self.INPUT) else LINE
+        if not run.has(name):
             raise InputError("Give map polygons, a layer's surfaces, or polygons on sections with their line.")
         source = run.source(name)
         box = source.features.sourceExtent()
@@ -143,21 +140,24 @@ class ModelBodies(Gridder):
         plane = plane_for(run, x, y, source)
         return plane, bounds_of(*transform(x, y, source.crs, plane.crs, run.context.transformContext()))
 
-    def _grid(self, run: Run, plane: MetricPlane, corners: Array, level: float) -> Places:
-        if (run.has(TOP) or run.has(BOTTOM)) and not run.has(EXTENT) and not run.has(CELL_SIZE):
-            raster = surface_raster(run)
-            frame = raster.frame
-            x, y = frame.to_map(*np.meshgrid(raster.grid.east, raster.grid.north))
+    def _grid(
+        self, run: Run, surface: Raster | None, plane: MetricPlane, corners: Array, level: float
+    ) -> tuple[Frame, Places]:
+        if surface is not None and not run.has(EXTENT) and not run.has(CELL_SIZE):
+            frame = surface.frame
+            x, y = frame.to_map(*np.meshgrid(surface.grid.east, surface.grid.north))
             east, north = x * plane.scale.x, y * plane.scale.y
         else:
-            margin = max(np.ptp(corners[:, :2], axis=0).max() / 2, 2 * (level - corners[:, 2].mean()))
-            west, south, right, top = bounds_of(corners[:, 0], corners[:, 1])
-            around = west - margin, south - margin, right + margin, top + margin
-            lattice = self.latticeOver(
-                run, plane, around, lambda *sides: (nearest_round(max(sides) / 150), "from the bodies' size")
-            )
-            frame, (east, north) = plane.frame(lattice), np.meshgrid(lattice.east, lattice.north)
-        return Places(np.column_stack([east.ravel(), north.ravel(), np.full(east.size, level)]), frame)
+            lattice = self.latticeOver(run, plane, default_bounds(corners, level), _cell_and_reason)
+            frame = plane.frame(lattice)
+            east, north = np.meshgrid(lattice.east, lattice.north)
+        points = np.column_stack([east.ravel(), north.ravel(), np.full(east.size, level)])
+        are_layer_cells = (
+            surface is not None
+            and frame.geotransform == surface.frame.geotransform
+            and frame.shape == surface.frame.shape
+        )
+        return frame, Places(points, are_layer_cells)
 
     def _at_stations(
         self,
@@ -168,69 +168,27 @@ class ModelBodies(Gridder):
         level: float,
         quantity: Quantity,
     ) -> list[Solid]:
+        """Write the field at the stations, and return the solids as fitted."""
         source = run.source(self.STATIONS)
-        field, height_field = run.field(self.FIELD, source), run.field(HEIGHT_FIELD, source, search=False)
+        field = run.field(self.FIELD, source)
+        height_field = run.field(HEIGHT_FIELD, source, search=False)
         rows = read_rows(source, [field, height_field])
         x, y = run.positions_in(rows, plane.crs, "The bodies' layer")
-        height = (
-            heights(run, rows, height_field)
-            if height_field or np.isfinite(rows.z).any()
-            else np.full(len(rows), level)
-        )
+        has_heights = height_field or np.isfinite(rows.z).any()
+        height = heights(run, rows, height_field) if has_heights else np.full(len(rows), level)
         points = np.column_stack([x * plane.scale.x, y * plane.scale.y, height])
         used = np.isfinite(points).all(axis=1)
         warn_incomplete(run, rows, ~used, "a position or a height")
-        observed = (field_values(run, rows, field) if field else np.full(len(rows), np.nan))[used]
-        regional = 0.0
-        if run.switch(self.FIT):
-            if not field:
-                raise InputError("Fitting needs the stations' observed field.")
-            known = np.isfinite(observed)
-            solids, regional = _fit(
-                solids, Places(points[used][known]), observed[known], measurement, run.progress.part(0.1, 0.3)
-            )
-            for solid in solids:
-                run.log(
-                    f"{solid.body.name}: {measurement.fitted_property} "
-                    f"{getattr(solid.body.properties, measurement.fitted_property):.5g}."
-                )
-        calculated = _total(solids, Places(points[used]), run.progress.part(0.3, 0.4)) + regional
-        residual = observed - calculated
-        if field:
-            run.log(
-                f"RMS misfit {rms(residual[np.isfinite(residual)]):.4g} {quantity.unit}, with a level of "
-                f"{regional:.5g}."
-            )
-        columns = {"calculated": for_all_rows(calculated, used), "residual": for_all_rows(residual, used)}
+        observed = field_values(run, rows, field)[used] if field else None
+        progress = run.progress.part(0.1, 0.4)
+        model = model_solids(solids, points[used], observed, measurement, run.switch(self.FIT), run, progress)
+        columns = {
+            "calculated": for_all_rows(model.calculated, used),
+            "residual": for_all_rows(model.residual, used),
+        }
         write_extended(run, self.PREDICTED, rows, columns, {"calculated": quantity}, "calculated")
-        return solids
+        return model.solids
 
 
-def _total(solids: list[Solid], places: Places, progress: Progress) -> Array:
-    return sum(
-        (s.field(places, s.body.properties, progress.step(n, len(solids))) for n, s in enumerate(solids)),
-        np.zeros(len(places.points)),
-    )
-
-
-def _fit(
-    solids: list[Solid], places: Places, observed: Array, measurement: Measurement, progress: Progress
-) -> tuple[list[Solid], float]:
-    name = measurement.fitted_property
-
-    def changed(solid: Solid, value: float) -> Solid:
-        return replace(solid, body=replace(solid.body, properties=replace(solid.body.properties, **{name: value})))
-
-    free = [solid for solid in solids if not solid.body.fixed]
-    others = _total(
-        [solid if solid.body.fixed else changed(solid, 0) for solid in solids], places, progress.part(0, 0.5)
-    )
-    columns = [solid.field(places, Properties(**{name: 1.0}), progress.part(0.5, 1)) for solid in free]
-    found = fit_linear(
-        np.column_stack([*columns, np.ones(len(observed))]),
-        observed - others,
-        [getattr(solid.body.properties, name) for solid in free],
-        [solid.body.limits.get(name, WIDEST[name]) for solid in free],
-    ).tolist()
-    values = iter(found)
-    return [solid if solid.body.fixed else changed(solid, next(values)) for solid in solids], found[-1]
+def _cell_and_reason(width: float, height: float) -> tuple[float, str]:
+    return default_cell(width, height), "from the bodies' size"

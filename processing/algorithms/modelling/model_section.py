@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from qgis.core import QgsWkbTypes
 
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
-from ...geophysics.basics.robust import rms
 from ...geophysics.forward.measurement import Component, Measurement
-from ...geophysics.forward.polygons import Body, require_simple, section_field
-from ...geophysics.modelling.section_fit import FitOptions, fit_regional, fit_section
+from ...geophysics.forward.polygons import Body, section_north
+from ...geophysics.modelling.linear_fit import Regional
+from ...geophysics.modelling.profiles import profile_azimuth
+from ...geophysics.modelling.section_fit import FitOptions, SectionModel, model_section
 from ...layers.bodies import (
     PROPERTY_FIELDS,
     SECTION_FORMAT,
@@ -35,7 +38,17 @@ from ..framework.outputs import Look, write_extended, write_features, write_repo
 from ..framework.run import Run
 from .measurement import add_measurement, observations, read_component, read_measurement
 
-REGIONALS = ["None", "Level", "Level and slope"]
+REGIONALS = ["None", "Level", "Level and slope"]  # each in the place of its number of terms
+
+
+@dataclass(frozen=True)
+class _Profile:
+    """The table's rows, and the stations and observations of those that are ``used``."""
+
+    rows: Rows
+    used: Array
+    stations: Array  # distance + i elevation
+    observed: Array
 
 
 class ModelSection(Algorithm):
@@ -140,56 +153,41 @@ class ModelSection(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            rows, stations, observed = self._profile(run)
-            used = np.isfinite(stations)
-            warn_incomplete(run, rows, ~used, "a distance or an elevation")
-            stations, observed, measurement = stations[used], observed[used], self._measurement(run, rows)
+            profile = self._profile(run)
+            measurement = self._measurement(run, profile.rows)
             source = run.source(self.BODIES)
             require_property(source.features.fields(), measurement.fitted_property, source.name)
             bodies = section_bodies(read_shapes(source, source.crs, context.transformContext()), run.warn)
-            _check(run, bodies, stations)
             options = FitOptions(
-                run.switch(self.FIT_PROPERTIES),
-                run.switch(self.FIT_VERTICES),
-                run.choice(self.REGIONAL),
-                run.optional(self.MAX_SHIFT),
-                run.optional(self.MAX_LEVEL) or np.inf,
+                properties=run.switch(self.FIT_PROPERTIES),
+                vertices=run.switch(self.FIT_VERTICES),
+                regional=Regional(run.choice(self.REGIONAL), run.optional(self.MAX_LEVEL) or np.inf),
+                max_shift=run.optional(self.MAX_SHIFT),
             )
-            if options.properties or options.vertices:
-                bodies = fit_section(bodies, stations, observed, measurement, options, run.progress)
-            field = section_field(bodies, stations, measurement)
-            regional = fit_regional(stations.real, observed - field, options)
-            residual, unit = observed - field - regional, measurement.component.unit
-            run.results[self.RMS] = rms(residual[np.isfinite(residual)]) if np.isfinite(residual).any() else None
-            if run.results[self.RMS] is not None:
-                run.note(
-                    f"RMS misfit {run.results[self.RMS]:.4g} {unit}, with a mean regional of "
-                    f"{regional.mean():.5g} {unit}."
-                )
-            found = {
-                "observed": observed,
-                "calculated": field + regional,
-                "regional": regional,
-                "residual": residual,
-            }
-            columns = {name: for_all_rows(values, used) for name, values in found.items()}
-            quantities = {name: Quantity(f"{name.capitalize()} profile", unit) for name in columns}
-            write_extended(run, self.OUTPUT, rows, columns, quantities, "calculated", scales.linear)
-            self._write_bodies(run, source, bodies, measurement)
+            stations, observed = profile.stations, profile.observed
+            model = model_section(bodies, stations, observed, measurement, options, run, run.progress)
+            run.results[self.RMS] = model.rms
+            self._write_profile(run, profile, model, measurement.component.unit)
+            self._write_bodies(run, source, model.bodies, measurement)
             write_report(
-                run, lambda: section_report(bodies, stations, observed, field + regional, measurement, run.notes)
+                run,
+                lambda: section_report(model.bodies, stations, observed, model.calculated, measurement, run.notes),
             )
         return run.results
 
-    def _profile(self, run: Run) -> tuple[Rows, Array, Array]:
+    def _profile(self, run: Run) -> _Profile:
         source = run.source()
-        distance = run.field(self.DISTANCE_FIELD, source, required=True)
-        elevation = run.field(self.ELEVATION_FIELD, source)
-        observed = run.field(self.FIELD, source)
-        rows = read_rows(source, [distance, elevation, observed, "azimuth" * ("azimuth" in source.field_names)])
-        up = (field_values(run, rows, elevation) if elevation else 0) + run.number(self.CLEARANCE)
-        values = field_values(run, rows, observed) if observed else np.full(len(rows), np.nan)
-        return rows, field_values(run, rows, distance) + 1j * up, values
+        distance_field = run.field(self.DISTANCE_FIELD, source, required=True)
+        elevation_field = run.field(self.ELEVATION_FIELD, source)
+        observed_field = run.field(self.FIELD, source)
+        azimuth_field = "azimuth" if "azimuth" in source.field_names else ""
+        rows = read_rows(source, [distance_field, elevation_field, observed_field, azimuth_field])
+        elevation = field_values(run, rows, elevation_field) if elevation_field else 0
+        observed = field_values(run, rows, observed_field) if observed_field else np.full(len(rows), np.nan)
+        stations = field_values(run, rows, distance_field) + 1j * (elevation + run.number(self.CLEARANCE))
+        used = np.isfinite(stations)
+        warn_incomplete(run, rows, ~used, "a distance or an elevation")
+        return _Profile(rows, used, stations[used], observed[used])
 
     def _measurement(self, run: Run, rows: Rows) -> Measurement:
         if read_component(run) is Component.GRAVITY:
@@ -198,46 +196,30 @@ class ModelSection(Algorithm):
         if azimuth is None:
             if "azimuth" not in rows.attributes:
                 raise InputError("A magnetic model needs the profile's azimuth. Give it under Advanced.")
-            run.chose(
-                self.AZIMUTH,
-                azimuth := float(np.nanmedian(field_values(run, rows, "azimuth"))),
-                "from the profile",
-            )
-        placed = np.isfinite(rows.x).any()
-        return read_measurement(
-            run,
-            rows.source.crs if placed else Crs(),
-            bounds_of(rows.x, rows.y) if placed else (0, 0, 1, 1),
-            azimuth - 90,
-        )
+            azimuth = profile_azimuth(field_values(run, rows, "azimuth"))
+            run.chose(self.AZIMUTH, azimuth, "from the profile")
+        north = section_north(azimuth)
+        if not np.isfinite(rows.x).any():  # a plain table, with no place on the map
+            return read_measurement(run, Crs(), (0, 0, 1, 1), north)
+        return read_measurement(run, rows.source.crs, bounds_of(rows.x, rows.y), north)
+
+    def _write_profile(self, run: Run, profile: _Profile, model: SectionModel, unit: str) -> None:
+        found = {
+            "observed": profile.observed,
+            "calculated": model.calculated,
+            "regional": model.regional,
+            "residual": model.residual,
+        }
+        columns = {name: for_all_rows(values, profile.used) for name, values in found.items()}
+        quantities = {name: Quantity(f"{name.capitalize()} profile", unit) for name in columns}
+        write_extended(run, self.OUTPUT, profile.rows, columns, quantities, "calculated", scales.linear)
 
     def _write_bodies(self, run: Run, source: Source, bodies: list[Body], measurement: Measurement) -> None:
-        name, fields = measurement.fitted_property, with_section_fields(source.features.fields())
+        name = measurement.fitted_property
+        fields = with_section_fields(source.features.fields())
+        coloured_by = fields.at(find_field(fields, PROPERTY_FIELDS[name])).name()
         values = np.array([getattr(body.properties, name) for body in bodies])
-        style = coloured_polygons(
-            fields.at(find_field(fields, PROPERTY_FIELDS[name])).name(),
-            values,
-            "kg/m³" if measurement.is_gravity else "SI",
-        )
+        style = coloured_polygons(coloured_by, values, "kg/m³" if measurement.is_gravity else "SI")
         look = Look(Quantity("Section bodies"), style, extra={"section_format": SECTION_FORMAT})
-        write_features(
-            run,
-            self.FITTED,
-            fields,
-            QgsWkbTypes.Type.Polygon,
-            Crs(),
-            [body_feature(body, fields) for body in bodies],
-            look,
-        )
-
-
-def _check(run: Run, bodies: list[Body], stations: Array) -> None:
-    order = np.argsort(stations.real)
-    for body in bodies:
-        require_simple(body)
-        outline = body.rings[0]
-        if (outline.imag > np.interp(outline.real, stations.real[order], stations.imag[order])).all():
-            run.warn(
-                f"Body '{body.name}' lies wholly above the stations. Its y must be elevation, negative below "
-                "sea level, not depth."
-            )
+        features = [body_feature(body, fields) for body in bodies]
+        write_features(run, self.FITTED, fields, QgsWkbTypes.Type.Polygon, Crs(), features, look)

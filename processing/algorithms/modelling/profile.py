@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from qgis.core import QgsProcessingParameterMultipleLayers
 
 from ...formats.tables.table import Columns, text_column, unique_names
-from ...geophysics.basics.errors import InputError
-from ...geophysics.basics.grid import Array
+from ...geophysics.basics.tracks import in_corridor
+from ...geophysics.modelling.profiles import profile_elevation, require_data
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING, ELEVATIONS
 from ...layers.raster import RasterSource
@@ -20,6 +22,13 @@ from ..framework import groups
 from ..framework.algorithm import RASTERS, Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import Look, write_layer
 from ..framework.run import Run
+
+
+@dataclass(frozen=True)
+class _Samples:
+    line: SectionLine
+    columns: Columns
+    quantity: Quantity
 
 
 class SampleProfile(Algorithm):
@@ -58,22 +67,17 @@ class SampleProfile(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            line, columns, quantity = self._from_grid(run) if run.is_raster() else self._from_stations(run)
+            samples = self._from_grid(run) if run.is_raster() else self._from_stations(run)
+            line, columns, quantity = samples.line, samples.columns, samples.quantity
             distance = columns["distance"]
-            if np.isnan(columns["value"]).all():
-                raise InputError("The line meets no data. Draw it over them, or widen the corridor.")
-            if run.has(self.DEM):
-                ground = line.sample(run, run.raster(self.DEM), distance)
-                columns["elevation"] = np.where(np.isnan(columns["elevation"]), ground, columns["elevation"])
-            elif np.isnan(columns["elevation"]).all():
-                run.log("There are no heights, so the elevation is 0 throughout.")
-                columns["elevation"] = np.zeros(len(distance))
-            if blank := int(np.isnan(columns["value"] + columns["elevation"]).sum()):
-                run.warn(f"{blank:,} of {len(distance):,} points have no value or no elevation, and get NULL.")
+            require_data(columns["value"])
+            ground = line.sample(run, run.raster(self.DEM), distance) if run.has(self.DEM) else None
+            columns["elevation"] = profile_elevation(columns["value"], columns["elevation"], ground, run)
             columns["azimuth"] = np.full(len(distance), line.azimuth)
-            for layer in self.parameterAsLayerList(parameters, self.MORE, context) if run.has(self.MORE) else []:
-                values = line.sample(run, RasterSource(layer).read(1, run.warn), distance)
-                columns[unique_names([*columns, layer.name()])[-1]] = values
+            if run.has(self.MORE):
+                for layer in self.parameterAsLayerList(parameters, self.MORE, context):
+                    name = unique_names([*columns, layer.name()])[-1]
+                    columns[name] = line.sample(run, RasterSource(layer).read(1, run.warn), distance)
             look = Look(
                 Quantity(f"Profile of {quantity.mention}", quantity.unit),
                 coloured_points("value", columns["value"], quantity.unit),
@@ -82,29 +86,32 @@ class SampleProfile(Algorithm):
             write_layer(run, self.OUTPUT, columns, Points(*line.positions(distance)), line.plane.crs, look)
         return run.results
 
-    def _from_grid(self, run: Run) -> tuple[SectionLine, Columns, Quantity]:
+    def _from_grid(self, run: Run) -> _Samples:
         raster = run.raster()
         line = read_line(run, raster.frame.crs)
-        distance: Array = line.track.steps(sample_spacing(run, min(raster.grid.dx, raster.grid.dy)))
-        return (
-            line,
-            {"distance": distance, "value": line.sample(run, raster, distance), "elevation": distance * np.nan},
-            raster.quantity,
-        )
+        distance = line.track.steps(sample_spacing(run, min(raster.grid.dx, raster.grid.dy)))
+        columns = {
+            "distance": distance,
+            "value": line.sample(run, raster, distance),
+            "elevation": np.full(len(distance), np.nan),
+        }
+        return _Samples(line, columns, raster.quantity)
 
-    def _from_stations(self, run: Run) -> tuple[SectionLine, Columns, Quantity]:
+    def _from_stations(self, run: Run) -> _Samples:
         source = run.source()
         field = run.field(self.FIELD, source, required=True)
         height_field = run.field(HEIGHT_FIELD, source, search=False)
-        rows, line = read_rows(source, [field, height_field], each_point=True), read_line(run, source.crs)
+        rows = read_rows(source, [field, height_field], each_point=True)
+        line = read_line(run, source.crs)
         along, offset = line.project(run, rows)
-        near = np.flatnonzero(np.abs(offset) <= corridor(run, line))
-        near = near[np.argsort(along[near])]
+        near = in_corridor(along, offset, corridor(run, line))
+        values = field_values(run, rows, field)
+        elevation = heights(run, rows, height_field) if height_field else rows.z
         columns = {
             "distance": along[near],
-            "value": field_values(run, rows, field)[near],
-            "elevation": (heights(run, rows, height_field) if height_field else rows.z)[near],
+            "value": values[near],
+            "elevation": elevation[near],
             "offset": offset[near],
             "source_id": text_column(map(str, rows.ids[near])),
         }
-        return line, columns, source.quantity(field)
+        return _Samples(line, columns, source.quantity(field))

@@ -12,6 +12,7 @@ from ..basics.direction import Direction
 from ..basics.grid import Array
 
 NT_PER_AMPERE = 100.0  # μ₀/4π in nT m/A
+FLIP_VERTICAL = (1, 1, -1)  # turns a vector's down into up, or back
 
 
 class Component(Enum):
@@ -32,8 +33,8 @@ class Properties:
     density: float = 0.0  # kg/m³
     susceptibility: float = 0.0  # SI
     remanence: float = 0.0  # A/m
-    remanent_inclination: float = 0.0
-    remanent_declination: float = 0.0  # from true north
+    remanent_inclination: float = 0.0  # degrees, positive down
+    remanent_declination: float = 0.0  # degrees clockwise from true north
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,9 @@ class Measurement:
     """
 
     component: Component = Component.GRAVITY
-    inclination: float = 90.0
-    declination: float = 0.0  # from true north
-    intensity: float = 50_000.0
+    inclination: float = 90.0  # of the Earth's field, in degrees, positive down
+    declination: float = 0.0  # degrees clockwise from true north
+    intensity: float = 50_000.0  # nT
     north: float = 0.0
 
     @property
@@ -54,12 +55,13 @@ class Measurement:
         return self.component is Component.GRAVITY
 
     def _vector(self, inclination: float, declination: float) -> Array:
-        return np.array(Direction(inclination, declination - self.north).vector) * [1, 1, -1]
+        return np.array(Direction(inclination, declination - self.north).vector) * FLIP_VERTICAL
 
     @property
     def sensor(self) -> Array:
-        dip = {Component.VERTICAL: 90.0, Component.HORIZONTAL: 0.0}.get(self.component, self.inclination)
-        return self._vector(dip, self.declination)
+        """The unit vector along which a magnetic anomaly is measured."""
+        dips = {Component.VERTICAL: 90.0, Component.HORIZONTAL: 0.0}
+        return self._vector(dips.get(self.component, self.inclination), self.declination)
 
     def magnetisation(self, body: Properties) -> Array:
         """Induced and remanent together, in A/m. Self-demagnetisation is neglected."""
@@ -69,4 +71,10 @@ class Measurement:
 
     @property
     def fitted_property(self) -> str:
+        """The name of the one of a body's ``Properties`` that a fit to this component adjusts."""
         return "density" if self.is_gravity else "susceptibility"
+
+    @property
+    def unit_properties(self) -> Properties:
+        """Those of a body whose field is the derivative by the fitted property."""
+        return Properties(**{self.fitted_property: 1.0})

@@ -9,7 +9,7 @@ import numpy as np
 from ..basics.constants import G_MGAL
 from ..basics.grid import Array
 from ..basics.lazy import fft
-from .measurement import NT_PER_AMPERE, Measurement, Properties
+from .measurement import FLIP_VERTICAL, NT_PER_AMPERE, Measurement, Properties
 
 #: Takes a corner's offsets east, north and down from the point of observation.
 Corner = Callable[[Array, Array, Array], Array]
@@ -40,17 +40,20 @@ def face_sum(west: Array, east: Array, south: Array, north: Array, z: Array) -> 
 
 def magnetic_corner(x: Array, y: Array, z: Array, sensor: Array, magnetisation: Array) -> Array:
     """Like ``gravity_corner``, for the field along ``sensor`` over μ₀/4π. Both vectors are x, y and up."""
-    x, y, z = (np.where(np.abs(axis) < _TINY, _TINY, axis) for axis in (x, y, z))
-    pair = np.outer(sensor * [1, 1, -1], magnetisation * [1, 1, -1])
-    r, total = np.sqrt(x * x + y * y + z * z), np.zeros(())
+    x, y, z = _off_zero(x), _off_zero(y), _off_zero(z)
+    weights = np.outer(sensor * FLIP_VERTICAL, magnetisation * FLIP_VERTICAL)
+    r = np.sqrt(x * x + y * y + z * z)
+    total = np.zeros(())
+    # Each axis in turn gives the potential's second derivative along it, and the mixed one of the other two.
     for i, (a, b, c) in enumerate(((x, y, z), (y, z, x), (z, x, y))):
         j, k = (i + 1) % 3, (i + 2) % 3
-        total = (
-            total
-            + (pair[j, k] + pair[k, j]) * np.arcsinh(a / np.sqrt(b * b + c * c))
-            - pair[i, i] * np.arctan(b * c / (a * r))
-        )
+        total = total + (weights[j, k] + weights[k, j]) * np.arcsinh(a / np.sqrt(b * b + c * c))
+        total = total - weights[i, i] * np.arctan(b * c / (a * r))
     return total
+
+
+def _off_zero(offset: Array) -> Array:
+    return np.where(np.abs(offset) < _TINY, _TINY, offset)
 
 
 def corner_function(measurement: Measurement, body: Properties) -> Corner:
@@ -63,12 +66,16 @@ def corner_function(measurement: Measurement, body: Properties) -> Corner:
 
 def face_kernel(corner: Corner, shape: tuple[int, int], dx: float, dy: float, depth: float) -> Array:
     """The face sums at ``depth`` of cells from −n to n rows and columns away from a point, n being ``shape``."""
-    x, y = ((np.arange(-n, n + 2) - 0.5) * step for n, step in ((shape[1], dx), (shape[0], dy)))
-    return np.diff(np.diff(corner(x, y[:, None], np.asarray(depth)), axis=0), axis=1)
+    rows, columns = shape
+    x_edges = (np.arange(-columns, columns + 2) - 0.5) * dx
+    y_edges = (np.arange(-rows, rows + 2) - 0.5) * dy
+    at_corners = corner(x_edges, y_edges[:, None], np.asarray(depth))
+    return np.diff(np.diff(at_corners, axis=0), axis=1)
 
 
 def kernel_spectrum(kernel: Array, padded: tuple[int, int]) -> Array:
     """The transform by which that of a grid of sources is multiplied to give their field."""
     wrapped = np.zeros(padded, np.float32 if kernel.dtype == np.float32 else float)
     wrapped[: kernel.shape[0], : kernel.shape[1]] = kernel[::-1, ::-1]
-    return fft.rfft2(np.roll(wrapped, [-(length // 2) for length in kernel.shape], (0, 1)))
+    centre_to_origin = [-(length // 2) for length in kernel.shape]
+    return fft.rfft2(np.roll(wrapped, centre_to_origin, (0, 1)))
