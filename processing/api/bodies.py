@@ -2,4 +2,18 @@
 
 from __future__ import annotations
 
-__all__: list[str] = []
+from .body_arguments import Body, Layer
+from .profiles import profile, station_profile
+from .sections import fit_section, model_section
+from .solids import model_bodies, model_layer
+
+__all__ = [
+    "Body",
+    "Layer",
+    "fit_section",
+    "model_bodies",
+    "model_layer",
+    "model_section",
+    "profile",
+    "station_profile",
+]
