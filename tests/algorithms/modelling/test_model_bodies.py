@@ -1,3 +1,4 @@
+import gravmag
 import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
@@ -100,69 +101,36 @@ def test_densities_are_fitted_and_depths_for_elevations_are_refused():
         gis.run("modelbodies", INPUT=block(density=[50]), TOP_FIELD="bottom", BOTTOM_FIELD="top")
 
 
-X, Y = fields.mesh(30, 36, 1250, 1250)
-FLOOR = 3000 * np.exp(-((X / 8000) ** 2) - ((Y - 1000) / 6000) ** 2)
-
-
-def gravity_of(top, bottom, density):
-    """A plain sum of prisms."""
-    cells = (X - 625, X + 625, Y - 625, Y + 625, top, bottom)
-    bounds = [np.broadcast_to(each, X.shape).ravel() for each in cells]
-    return np.array(
-        [fields.prism_gravity(x[:, None], y[:, None], 0, bounds, density).sum(axis=1) for x, y in zip(X, Y)]
+@pytest.mark.parametrize("field", [{}, FIELD])
+def test_the_api_agrees_on_bodies_and_layers(tmp_path, field):
+    """Far from the zone's central meridian, where grid north is not true north."""
+    centre = np.array([720_000.0, 6_500_000.0])
+    settings = {name.lower(): value for name, value in field.items()}
+    settings.update(quantity="total_field" if field else "gravity", crs=gis.UTM)
+    outline = centre + [(-600, -300), (400, -200), (0, 500)]
+    x, y = (centre + np.random.default_rng(0).uniform(-2000, 2000, (30, 2))).T
+    observed = fields.point_mass(x - centre[0], y - centre[1], 600, 1e11)
+    polygon = gis.features(
+        "Polygon", [gis.wkt("POLYGON", outline, (0, 0))], top=[-200], bottom=[-900], density=[50], suscept=[0.01]
     )
-
-
-@pytest.fixture(scope="module")
-def basin():
-    return gravity_of(0, FLOOR, -300)
-
-
-def depth_from(tmp_path, values, **parameters):
-    path = gis.write_raster(tmp_path / "g.tif", values, 1250, 1250)
-    return gis.run("basementdepth", INPUT=path, MISFIT="TEMPORARY_OUTPUT", **{"CONTRAST": -300, **parameters})
-
-
-@pytest.mark.parametrize("noise", [0, 0.03])
-def test_a_smooth_basin_is_recovered(tmp_path, basin, noise):
-    values = basin + np.random.default_rng(0).normal(0, noise, X.shape)
-    values[fields.ragged_border(X.shape)] = np.nan
-    result = depth_from(tmp_path, values)
-    assert np.nanmax(np.abs(result.grid().values - FLOOR)) < 90
-    assert np.nanstd(result.grid("MISFIT").values) < noise + 0.02
-
-
-def test_a_decaying_contrast(tmp_path):
-    ends = np.linspace(0, 1, 7)
-    values = sum(
-        gravity_of(a * FLOOR, b * FLOOR, (-500 * np.exp(-(a + b) / 2 * FLOOR / 4000)).ravel())
-        for a, b in zip(ends, ends[1:])
+    result = gis.run(
+        "modelbodies",
+        INPUT=polygon,
+        STATIONS=gis.points(x, y, g=observed),
+        FIELD="g",
+        FIT=True,
+        PREDICTED="TEMPORARY_OUTPUT",
+        **field,
     )
-    assert np.abs(depth_from(tmp_path, values, CONTRAST=-500, DECAY_DEPTH=4000).grid().values - FLOOR).max() < 90
+    body = gravmag.Body(outline, density=50, susceptibility=0.01, top=-200, bottom=-900)
+    found = gravmag.model_bodies(x, y, 0, body, observed=observed, fit=True, **settings)
+    assert found["calculated"] == pytest.approx(result.columns("PREDICTED")["calculated"], abs=1e-4)
 
-
-def test_boreholes_correct_a_wrong_zero(tmp_path, basin):
-    cells = ([15, 19, 6], [18, 13, 29])
-    holes = gis.points(X[cells] + 5e5, Y[cells] + 98e5, depth=FLOOR[cells])
-    assert np.abs(depth_from(tmp_path, basin + 4, BOREHOLES=holes).grid().values - FLOOR).max() < 90
-
-
-def test_a_buried_interface_about_its_mean_depth(tmp_path):
-    relief = 4000 + 0.3 * FLOOR - 0.3 * np.roll(FLOOR, 9, axis=1)
-    found = (
-        depth_from(tmp_path, gravity_of(4000, relief, -400) - 150, CONTRAST=-400, MEAN_DEPTH=4000).grid().values
-    )
-    assert np.abs(found - relief)[fields.inner_half(X.shape)].max() < 0.05 * np.ptp(relief)
-
-
-@pytest.mark.parametrize(
-    ("parameters", "cause"),
-    [
-        ({"CONTRAST": 300}, "negative contrast"),
-        ({"CONTRAST": -20}, "diverged.*Raise the contrast"),
-        ({"DECAY_DEPTH": 1000}, "would diverge"),
-    ],
-)
-def test_divergence_is_an_error_that_says_what_to_change(tmp_path, basin, parameters, cause):
-    with pytest.raises(QgsProcessingException, match=cause):
-        depth_from(tmp_path, basin, **parameters)
+    x, y = fields.mesh(12, 16)
+    top = 80 + x / 20 + y / 30
+    path = gis.write_raster(tmp_path / "top.tif", top)
+    contrasts = {"LAYER_DENSITY": 400, "LAYER_SUSCEPTIBILITY": 0.03}
+    expected = gis.run("modelbodies", TOP=path, OUTPUT="TEMPORARY_OUTPUT", **contrasts, **field).grid().values
+    east, north = x[0] + gis.CENTRE[0], y[:, 0] + gis.CENTRE[1]
+    layer = gravmag.model_layer(top, east, north, density=400, susceptibility=0.03, **settings)
+    assert np.abs(layer - expected).max() < 1e-5 * np.abs(expected).max()

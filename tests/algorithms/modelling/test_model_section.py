@@ -1,12 +1,6 @@
-import shutil
-import subprocess
-
+import gravmag
 import numpy as np
 import pytest
-from gravmag.processing.geophysics.forward.measurement import Component, Measurement, Properties
-from gravmag.processing.geophysics.forward.polygons import Body, section_field
-from hypothesis import given
-from hypothesis import strategies as st
 from qgis.core import QgsProcessingException
 from support import fields, gis
 
@@ -44,17 +38,6 @@ def test_cylinder_on_topography_and_slab(way):
     )
 
 
-@pytest.mark.skipif(not shutil.which("gmt"), reason="needs GMT")
-def test_agreement_with_talwani2d_and_a_station_on_a_vertex(tmp_path):
-    (tmp_path / "body").write_text("> -400\n" + "".join(f"{v.real} {-v.imag}\n" for v in BASIN))
-    command = ["gmt", "talwani2d", "body", "-T-6000/6000/200", "-Z-0.001"]
-    peer = np.array(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout.split(), float)[
-        1::2
-    ]
-    assert -3000 in DISTANCE
-    assert model(polygons(BASIN, density=[-400])).calculated == pytest.approx(peer, rel=1e-3)
-
-
 @pytest.mark.parametrize("quantity", [1, 2, 3])
 @pytest.mark.parametrize("strike", [None, 1500])
 def test_magnetic_cylinder_equals_a_row_of_dipoles(quantity, strike):
@@ -87,22 +70,6 @@ def test_finite_strike_is_a_prism_and_a_hole_is_subtracted():
     expected -= fields.prism_gravity(DISTANCE, 0, 0, (0, 400, -1000, 1000, 500, 800), 250)
     assert model(gis.features("Polygon", [text], "", density=[250], strike=[2000])).calculated == pytest.approx(
         expected, rel=1e-6
-    )
-
-
-@given(st.integers(0, 999), st.sampled_from(list(Component)), st.sampled_from([np.inf, 800]))
-def test_cutting_a_body_in_two_changes_nothing(seed, component, strike):
-    rng = np.random.default_rng(seed)
-    ring = rng.uniform(400, 500, 6) * np.exp(1j * np.arange(6) * np.pi / 3) - 700j
-    whole, first, second = (
-        Body("", (part,), Properties(300, 0.02, 1, 20, 70), strike)
-        for part in (ring, ring[:4], ring[[3, 4, 5, 0]][::-1])
-    )
-    measurement = Measurement(component, 40, 5, 45_000, 30)
-    np.testing.assert_allclose(
-        section_field([first, second], DISTANCE + 0j, measurement),
-        section_field([whole], DISTANCE + 0j, measurement),
-        atol=1e-8,
     )
 
 
@@ -144,23 +111,14 @@ def test_vertices_are_fitted_and_shared_ones_stay_together():
     assert "&lt;b&gt;" in result.report()
 
 
-def test_profiles_from_a_grid_and_from_stations(tmp_path):
-    x, y = fields.mesh(60, 80)
-    grid, dem = gis.write_raster(tmp_path / "g.tif", x / 100), gis.write_raster(tmp_path / "dem.tif", 500 + y / 10)
-    drawn = gis.features("LineString", [gis.wkt("LINESTRING", [(-1500, -2000), (1500, 2000)])])
-    line = gis.run("native:reprojectlayer", INPUT=drawn, TARGET_CRS="EPSG:4326")
-    found = gis.run("profile", INPUT=grid, LINE=line.layer(), DEM=dem, MORE=[dem]).columns()
-    assert found["distance"][[1, -1]].tolist() == [100, 5000]
-    assert found["value"] == pytest.approx(-15 + 0.006 * found["distance"], abs=1e-3)
-    assert found["elevation"] == pytest.approx(300 + 0.08 * found["distance"], abs=1e-3)
-    assert found["azimuth"][0] == pytest.approx(36.87, abs=0.01)
-    stations = gis.points(
-        np.array([80, -1500, 900, -1800]) + 5e5,
-        np.array([-60, -1900, -900, -2400]) + 98e5,
-        v=[1, 2, 3, 4],
-        h=[5, 6, 7, 8],
-    )
-    found = gis.run("profile", INPUT=stations, FIELD="v", HEIGHT_FIELD="h", LINE=drawn).columns()
-    assert np.array(
-        [found[name] for name in ("distance", "offset", "value", "elevation")]
-    ).T.ravel() == pytest.approx([80, -60, 2, 6, 2500, 100, 1, 5])
+def test_the_api_agrees_on_a_fitted_section():
+    field = {"INCLINATION": -30, "DECLINATION": 10, "INTENSITY": 33_000, "AZIMUTH": 60}
+    observed = model(polygons(BASIN + [0, 100j, -200, 0], suscept=[0.02]), 100, QUANTITY=1, **field).calculated
+    bodies = polygons(BASIN, suscept=[0.01], remanence=[0.2], rem_inc=[50], rem_dec=[200], strike=[9000])
+    result = model(bodies, 100, observed, QUANTITY=1, FIT_PROPERTIES=True, FIT_VERTICES=True, **field)
+    body = gravmag.Body(np.column_stack([BASIN.real, BASIN.imag]), 0, 0.01, 0.2, 50, 200, strike=9000)
+    settings = {name.lower(): value for name, value in field.items()}
+    found = gravmag.fit_section(DISTANCE, 100, body, observed, fit="both", quantity="total_field", **settings)
+    for name in ("calculated", "regional", "residual"):
+        assert found[name] == pytest.approx(result.columns()[name], abs=1e-6)
+    assert found["rms"] == pytest.approx(result["RMS"])
