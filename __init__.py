@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-_OWN_PARTS = ("plugin", "processing", "ui")
+# QGIS asks for the last while it unloads the plugin, and fails if that imports anything.
+_NOT_IN_API = ("plugin", "processing", "ui", "qCleanupResources")
 
 
 def __getattr__(name: str) -> Any:
     """The functions on arrays, imported only when asked for, so that QGIS starts without them."""
-    if name == "__all__" or not (name.startswith("_") or name in _OWN_PARTS):
+    if name == "__all__" or not (name.startswith("_") or name in _NOT_IN_API):
         from .processing.api import PUBLIC
 
         if name == "__all__":

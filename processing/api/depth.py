@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..geophysics.basics.errors import InputError
 from ..geophysics.basics.grid import Array, sample_bilinear
-from ..geophysics.basics.tracks import Profile, Track
+from ..geophysics.basics.tracks import Profile, Track, default_corridor, default_spacing
 from ..geophysics.depth import euler as windowed
 from ..geophysics.depth import euler_clusters as clustering
 from ..geophysics.depth import euler_profile as profiles
@@ -18,7 +18,8 @@ from ..geophysics.depth import euler_sources as sources
 from ..geophysics.depth import tilt_depth as contours
 from ..geophysics.depth.solutions import Solutions
 from ..geophysics.filters.wavenumber import require_transform_memory
-from .arguments import CallersGrid, CallersPoints, columns, numbers, one_of, read_grid, read_points
+from .arguments import CallersGrid, CallersPoints, columns, one_of, read_grid, read_points
+from .body_arguments import vertices_of
 from .coordinates import as_crs
 from .data_arrays import Function, takes_grid
 from .options import number, number_list, padding_share, require_at_least, whole_number
@@ -177,9 +178,7 @@ def euler_profile(
         windows=[whole_number("windows", each) for each in number_list("windows", windows)],
         tolerance=tolerance,
     )
-    vertices = numbers(line)
-    if vertices.shape[1:] != (2,) or len(vertices) < 2 or not np.isfinite(vertices).all():
-        raise InputError("line must be at least two vertices, as rows of east and north, and none may be blank.")
+    vertices = vertices_of(line, "line", 2)
     plane = read_points(vertices[:, 0], vertices[:, 1], crs)
     track = Track(plane.east, plane.north)
 
@@ -251,7 +250,7 @@ def _deconvolve(
 def _spacing(given: float | None, own: float) -> float:
     if given:
         return given
-    spacing = profiles.default_spacing(own)
+    spacing = default_spacing(own)
     log_choice("spacing", spacing, "from the data's own")
     return spacing
 
@@ -275,7 +274,7 @@ def _station_profile(
     spacing: float | None,
 ) -> Profile:
     if corridor is None:
-        corridor = profiles.default_corridor(track.length)
+        corridor = default_corridor(track)
         log_choice("corridor", corridor, "a tenth of the line's length")
     along, offset = track.project(*plane.from_caller(x, y))
     near = profiles.stations_in_corridor(along, offset, corridor, _ONLY_LINE)

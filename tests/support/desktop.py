@@ -55,6 +55,7 @@ def drive(main):
     import faulthandler
     import sys
 
+    import qgis.utils
     from qgis.PyQt.QtCore import QTimer
     from qgis.utils import iface
 
@@ -65,6 +66,7 @@ def drive(main):
         faulthandler.enable(sys.__stderr__)
         faulthandler.dump_traceback_later(600, exit=True, file=sys.__stderr__)
         sys.excepthook = lambda *error: errors.append("".join(traceback.format_exception(*error)))
+        qgis.utils.showException = lambda kind, error, trace, *_, **__: sys.excepthook(kind, error, trace)
         try:
             iface.mainWindow().setGeometry(0, 0, 1500, 950)
             result = main(iface)

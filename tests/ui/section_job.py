@@ -92,6 +92,11 @@ def main(iface):
     seen["algorithm"] = processing.run(
         "gravmag:modelsection", {"INPUT": profile, "BODIES": dock.document.layer, "OUTPUT": "memory:"}
     )["RMS"]
+    gis.write_raster(desktop.folder() / "doubled.tif", 2 * values)
+    source = {"INPUT": str(desktop.folder() / "doubled.tif"), "OUTPUT": grid.source()}
+    processing.run("gravmag:stylegrid", {**source, "RELIEF": None})
+    desktop.wait()
+    seen["rerun"] = float(dock.document.observations.values.max() / observed.values.max())
     seen["saved"] = [dock.document.misfit, outlines()]
     project.write()
     project.clear()

@@ -52,5 +52,9 @@ def test_the_algorithm_agrees_and_the_model_reopens_with_the_project(seen):
     assert seen["reopened"] == seen["saved"]
 
 
+def test_the_data_follow_a_rerun_onto_their_file(seen):
+    assert seen["rerun"] == pytest.approx(2)
+
+
 def test_unloading_clears_the_map(seen):
     assert seen["removed"] == 3

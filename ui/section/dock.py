@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
-from qgis.core import QgsApplication, QgsGeometry, QgsPointXY, QgsProject
-from qgis.PyQt.QtCore import QDate, Qt
+from qgis.core import QgsApplication, QgsGeometry, QgsMapLayer, QgsPointXY, QgsProject
+from qgis.PyQt.QtCore import QDate, Qt, QTimer
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import (
     QComboBox,
@@ -58,8 +58,11 @@ class SectionDock(QDockWidget):
         self.tabs = QTabWidget()
         self.buttons: dict[str, Any] = {}
         self._starts_new = False
+        # Waits for the run that replaced a layer's data to end.
+        self._rereader = QTimer(self, singleShot=True, timeout=self._reread)
         self._lay_out()
         self._connect()
+        self._watch(list(self._project.mapLayers().values()))
         self._list_models()
 
     def _lay_out(self) -> None:
@@ -103,6 +106,7 @@ class SectionDock(QDockWidget):
     def _outside_signals(self) -> list[tuple[Any, Any]]:
         return [
             (self._project.layersAdded, self._list_models),
+            (self._project.layersAdded, self._watch),
             (self._project.layersRemoved, self._list_models),
             (self._project.layerWillBeRemoved[str], self._forget),
             (self._canvas.xyCoordinates, self._follow_map),
@@ -156,6 +160,15 @@ class SectionDock(QDockWidget):
         self.models.setCurrentIndex(self.models.findData(self.document.layer.id()) if self.document else -1)
         self._update()
 
+    def _watch(self, layers: list[QgsMapLayer]) -> None:
+        for layer in layers:
+            layer.dataSourceChanged.connect(self._rereader.start)
+
+    def _reread(self) -> None:
+        if self.document:
+            with self._reporting():
+                self.document.refresh()
+
     def _forget(self, layer_id: str) -> None:
         if self.document and self.document.layer.id() == layer_id:
             self.open(None)
@@ -201,6 +214,7 @@ class SectionDock(QDockWidget):
         if document and misfit is not None:
             status = f"RMS misfit {misfit:.3g} {document.settings.quantity.unit}.  {status}"
         self.status.setText(status)
+        self.status.setToolTip(f"<p>{html.escape(status)}</p>")  # a narrow window cuts the line short
         self.view.update()
 
     def _doubt(self) -> str:

@@ -42,6 +42,11 @@ class SectionLine:
         """Map coordinates in the plane's CRS."""
         return self.plane.to_map(*self.track.at(distance))
 
+    def track_on(self, plane: MetricPlane) -> Track:
+        """On another plane of the same CRS, whose scale may differ."""
+        x, y = self.plane.to_map(*self.track.vertices)
+        return Track(x * plane.scale.x, y * plane.scale.y)
+
     def sample(self, run: Run, raster: Raster, distance: Array) -> Array:
         return sample(raster, *self.positions(distance), self.plane.crs, run.context.transformContext())
 

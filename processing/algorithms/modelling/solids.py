@@ -126,7 +126,7 @@ def _lofted(run: Run, plane: MetricPlane, measurement: Measurement) -> list[Soli
     if not run.has(LINE):
         raise InputError("Polygons on sections need the line that their distances and offsets are measured from.")
     source = run.source(SECTIONS)
-    track = read_line(run, plane.crs).track
+    track = read_line(run, plane.crs).track_on(plane)
     require_property(source.features.fields(), measurement.fitted_property, source.name)
     slices = []
     for feature in read_shapes(source, source.crs, run.context.transformContext()):

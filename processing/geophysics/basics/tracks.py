@@ -27,6 +27,10 @@ class Track:
         self.length = float(self._distance[-1])
 
     @property
+    def vertices(self) -> tuple[Array, Array]:
+        return self._points.real, self._points.imag
+
+    @property
     def bearing(self) -> float:
         """From the first vertex to the last, in degrees from grid north."""
         way = self._points[-1] - self._points[0]

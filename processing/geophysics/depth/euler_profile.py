@@ -14,8 +14,7 @@ from ..basics.grid import Array
 from ..basics.lazy import fft, interpolate
 from ..basics.messages import Journal, Warn
 from ..basics.progress import SILENT, Progress
-from ..basics.rounding import roundest_between, significant
-from ..basics.tracks import Profile
+from ..basics.tracks import Profile, in_corridor
 from ..filters.wavenumber import pad_rows
 
 DEFAULT_INDICES = (0, 1, 2)
@@ -80,20 +79,9 @@ def joined(parts: Sequence[ProfileSolutions]) -> ProfileSolutions:
     return ProfileSolutions(**columns)
 
 
-def default_corridor(length: float) -> float:
-    """Metres to each side of a line: a tenth of its length."""
-    return significant(length / 10)
-
-
-def default_spacing(cell: float) -> float:
-    """A round number of metres within 2 % of the data's own spacing."""
-    return roundest_between(0.98 * cell, 1.02 * cell)
-
-
 def stations_in_corridor(along: Array, offset: Array, corridor: float, line: int) -> Array:
     """The indices of the stations within ``corridor`` metres of the line numbered ``line``, in order along it."""
-    near = np.flatnonzero(np.abs(offset) <= corridor)
-    near = near[np.argsort(along[near])]
+    near = in_corridor(along, offset, corridor)
     if len(np.unique(along[near])) < MIN_SAMPLES:
         raise InputError(f"Fewer than {MIN_SAMPLES} stations lie along line {line}. Widen the corridor.")
     return near
