@@ -98,7 +98,7 @@ class Provenance:
         """netCDF prefixes the items' names and spoils the record, but keeps the entries that repeat it."""
         items = {key.removeprefix("NC_GLOBAL#GDAL_"): value for key, value in metadata.items()}
         record = cls.from_json(items.get(RASTER_KEY))
-        if record.algorithm:
+        if record != cls():
             return record
         names = ("algorithm", "version", "quantity", "unit")
         entries: dict[str, Any] = {name: items.get(f"{RASTER_KEY}_{name.upper()}", "") for name in names}

@@ -88,7 +88,7 @@ def test_tilt_depth_from_the_anomaly_or_its_tilt():
         ("euler_profile", {"windows": [3]}, "at least 4 samples"),
         ("euler_profile", {"spacing": -1}, "spacing must be"),
         ("euler_profile", {"spacing": 5000}, "fewer than 8"),
-        ("euler_profile", {"line": [0, 0]}, "two vertices"),
+        ("euler_profile", {"line": [0, 0]}, "2 or more rows"),
         ("tilt_depth", {"source": "dike"}, "'gravity step'"),
         ("tilt_depth", {"height": -1}, "height must be"),
         ("tilt_depth", {"asymmetry": 0.5}, "asymmetry must be at least 1"),

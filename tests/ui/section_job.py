@@ -92,6 +92,7 @@ def main(iface):
     seen["algorithm"] = processing.run(
         "gravmag:modelsection", {"INPUT": profile, "BODIES": dock.document.layer, "OUTPUT": "memory:"}
     )["RMS"]
+    seen["editor"] = dock.document.misfit
     gis.write_raster(desktop.folder() / "doubled.tif", 2 * values)
     source = {"INPUT": str(desktop.folder() / "doubled.tif"), "OUTPUT": grid.source()}
     processing.run("gravmag:stylegrid", {**source, "RELIEF": None})

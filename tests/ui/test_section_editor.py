@@ -47,7 +47,7 @@ def test_the_cursor_is_mirrored_both_ways(seen):
 
 
 def test_the_algorithm_agrees_and_the_model_reopens_with_the_project(seen):
-    assert seen["algorithm"] == pytest.approx(seen["saved"][0])
+    assert seen["algorithm"] == pytest.approx(seen["editor"])
     assert seen["closed"]
     assert seen["reopened"] == seen["saved"]
 

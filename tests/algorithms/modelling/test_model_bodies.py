@@ -90,7 +90,7 @@ def test_one_block_given_in_all_three_ways(tmp_path, field):
         assert np.abs(found - upright).max() < 1e-4 * np.abs(upright).max()
 
     # A raster in UTM sets the plane's scale, which the line must share.
-    flat = gis.write_raster(tmp_path / "flat.tif", 0 * x - 50)
+    flat = gis.write_raster(tmp_path / "flat.tif", 0 * x + 5)
     beside_a_layer = gis.run("modelbodies", SECTIONS=sections, LINE=line, TOP=flat, LAYER_DENSITY=0, **common)
     assert np.abs(beside_a_layer.columns("PREDICTED")["calculated"] - upright).max() < 0.01 * np.abs(upright).max()
 
