@@ -11,6 +11,7 @@ from .filters.derivative import Derivative
 from .filters.directional_filter import DirectionalFilter
 from .filters.pole import Pseudogravity, ReduceToPole
 from .filters.power_spectrum import PowerSpectrum
+from .filters.pseudomagnetic import Pseudomagnetic
 from .filters.regional_residual import RegionalResidual
 from .filters.smooth import Smooth
 from .filters.wavelength_filter import WavelengthFilter
@@ -30,6 +31,7 @@ from .maps.map_sheet import MapSheet
 from .maps.style_grid import StyleGrid
 from .modelling.basement_depth import BasementDepth
 from .modelling.invert_3d import Invert3D
+from .modelling.isostatic_residual import IsostaticResidual
 from .modelling.model_bodies import ModelBodies
 from .modelling.model_section import ModelSection
 from .modelling.profile import SampleProfile
@@ -67,6 +69,7 @@ ALGORITHMS: list[type[Algorithm]] = [
     DirectionalFilter,
     ReduceToPole,
     Pseudogravity,
+    Pseudomagnetic,
     PowerSpectrum,
     RegionalResidual,
     Smooth,
@@ -82,6 +85,7 @@ ALGORITHMS: list[type[Algorithm]] = [
     TiltDepth,
     BasementDepth,
     Invert3D,
+    IsostaticResidual,
     ModelBodies,
     ModelSection,
     SampleProfile,

@@ -1,7 +1,33 @@
 """GravMag on arrays, without QGIS. The package exports all that these modules list."""
 
-from . import bodies, coordinates, depth, edges, files, filters, gridding, maps, modelling, reduction, results
+from . import (
+    bodies,
+    coordinates,
+    depth,
+    edges,
+    files,
+    filters,
+    gridding,
+    isostasy,
+    maps,
+    modelling,
+    reduction,
+    results,
+)
 
 #: In the order of the manual.
-MODULES = (files, coordinates, reduction, gridding, filters, edges, depth, bodies, modelling, maps, results)
+MODULES = (
+    files,
+    coordinates,
+    reduction,
+    gridding,
+    filters,
+    edges,
+    depth,
+    bodies,
+    modelling,
+    isostasy,
+    maps,
+    results,
+)
 PUBLIC = {name: getattr(module, name) for module in MODULES for name in module.__all__}

@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from ..geophysics.basics.errors import InputError
 from ..geophysics.basics.grid import Array, Grid
-from ..geophysics.edges import edge_maps
+from ..geophysics.edges import edge_errors, edge_maps
+from ..geophysics.edges.edge_errors import GradientErrors
 from ..geophysics.edges.lineaments import GRIDS_IN_MEMORY, Tracing, trace_lineaments
 from .arguments import CallersGrid, read_grid
 from .data_arrays import takes_grid
+from .filter_results import FilterResult
 from .options import number_list, padding_share, require_at_least
 from .results import JOURNAL, log_choice
 
@@ -22,36 +24,63 @@ __all__: list[str] = ["analytic_signal", "horizontal_gradient", "lineaments", "t
 
 @takes_grid
 def horizontal_gradient(
-    values: ArrayLike, east: ArrayLike, north: ArrayLike, *, padding: float | None = None, crs: Any = None
-) -> Array:
+    values: ArrayLike,
+    east: ArrayLike,
+    north: ArrayLike,
+    *,
+    padding: float | None = None,
+    with_error: bool = False,
+    crs: Any = None,
+) -> FilterResult:
     """The size of the horizontal gradient, in the grid's unit per metre. Its ridges lie over steep contacts.
 
     padding: What is added on each side before the transform, in % of the grid. If None, it is chosen from the
         grid's size. 0 takes the grid as periodic.
+    with_error: As for ``derivative``.
     """
-    return _edge_map(edge_maps.horizontal_gradient, read_grid(values, east, north, crs), padding)
+    given = read_grid(values, east, north, crs)
+    result = _edge_map(edge_maps.horizontal_gradient, given, padding)
+    return _with_error(result, GradientErrors.horizontal_gradient, given, padding) if with_error else result
 
 
 @takes_grid
 def analytic_signal(
-    values: ArrayLike, east: ArrayLike, north: ArrayLike, *, padding: float | None = None, crs: Any = None
-) -> Array:
+    values: ArrayLike,
+    east: ArrayLike,
+    north: ArrayLike,
+    *,
+    padding: float | None = None,
+    with_error: bool = False,
+    crs: Any = None,
+) -> FilterResult:
     """The size of the total gradient, in the grid's unit per metre. It peaks over sources and their edges.
 
     padding: As for ``horizontal_gradient``.
+    with_error: As for ``derivative``.
     """
-    return _edge_map(edge_maps.analytic_signal, read_grid(values, east, north, crs), padding)
+    given = read_grid(values, east, north, crs)
+    result = _edge_map(edge_maps.analytic_signal, given, padding)
+    return _with_error(result, GradientErrors.analytic_signal, given, padding) if with_error else result
 
 
 @takes_grid
 def tilt(
-    values: ArrayLike, east: ArrayLike, north: ArrayLike, *, padding: float | None = None, crs: Any = None
-) -> Array:
+    values: ArrayLike,
+    east: ArrayLike,
+    north: ArrayLike,
+    *,
+    padding: float | None = None,
+    with_error: bool = False,
+    crs: Any = None,
+) -> FilterResult:
     """The gradient's dip, from −90 to 90 degrees: positive over a dense body, and near zero at its edges.
 
     padding: As for ``horizontal_gradient``.
+    with_error: As for ``derivative``.
     """
-    return _edge_map(edge_maps.tilt, read_grid(values, east, north, crs), padding)
+    given = read_grid(values, east, north, crs)
+    result = _edge_map(edge_maps.tilt, given, padding)
+    return _with_error(result, GradientErrors.tilt, given, padding) if with_error else result
 
 
 @takes_grid
@@ -116,3 +145,10 @@ def _edge_map(
 ) -> Array:
     share = padding_share(given.grid, padding, grids_in_memory)
     return given.restore(compute(given.grid, share).values)
+
+
+def _with_error(
+    result: Array, error_of: Callable[[GradientErrors], Array], given: CallersGrid, padding: float | None
+) -> dict[str, Array]:
+    errors = GradientErrors.of(given.grid, padding_share(given.grid, padding, edge_errors.GRIDS_IN_MEMORY))
+    return {"grid": result, "error": given.restore(error_of(errors))}

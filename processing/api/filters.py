@@ -12,8 +12,9 @@ from ..geophysics.filters import bands, derivatives, regional, smoothing, spectr
 from ..geophysics.filters.continuation import continue_field
 from .arguments import one_of, read_grid
 from .data_arrays import takes_grid
+from .filter_results import FilterResult, filter_result
 from .options import number, optional, padding_share, table, whole_number
-from .pole_filters import pseudogravity, reduce_to_equator, reduce_to_pole
+from .pole_filters import pseudogravity, pseudomagnetic, reduce_to_equator, reduce_to_pole
 from .results import JOURNAL, log_choice
 
 __all__: list[str] = [
@@ -22,6 +23,7 @@ __all__: list[str] = [
     "downward_continuation",
     "power_spectrum",
     "pseudogravity",
+    "pseudomagnetic",
     "reduce_to_equator",
     "reduce_to_pole",
     "regional_residual",
@@ -49,8 +51,9 @@ def derivative(
     azimuth: float = 0,
     height: float = 0,
     padding: float | None = None,
+    with_error: bool = False,
     crs: Any = None,
-) -> Array:
+) -> FilterResult:
     """The derivative, in the grid's unit per metre to the order's power. Down is positive over a dense body.
 
     direction: "down", "east" or "north" along the grid's own axes, or "azimuth".
@@ -59,6 +62,8 @@ def derivative(
     height: Metres by which the field is first continued upward, to calm noise.
     padding: Per cent of the grid added on each side. If None, it is chosen from the grid's size. 0 takes the grid
         as periodic and removes no trend.
+    with_error: Return a dict of the ``grid`` and its standard ``error``, which is that expected from the edges,
+        the gaps and the noise. It takes some seconds.
     """
     settings = derivatives.Differentiation(
         toward=one_of("direction", direction, DIRECTIONS),
@@ -68,7 +73,7 @@ def derivative(
     )
     given = read_grid(values, east, north, crs)
     share = padding_share(given.grid, padding)
-    return given.restore(derivatives.differentiate(given.grid, settings, share, JOURNAL.warn))
+    return filter_result(given, derivatives.differentiate(given.grid, settings, share, JOURNAL.warn), with_error)
 
 
 @takes_grid
@@ -79,19 +84,21 @@ def upward_continuation(
     height: float,
     *,
     padding: float | None = None,
+    with_error: bool = False,
     crs: Any = None,
-) -> Array:
+) -> FilterResult:
     """The field as it would be measured higher, in the grid's unit.
 
     height: Metres up.
     padding: Per cent of the grid on each side, as for ``derivative``.
+    with_error: As for ``derivative``.
     """
     height = number("height", height)
     if height < 0:
         raise InputError("The height must not be negative. To go down, use downward_continuation.")
     given = read_grid(values, east, north, crs)
     share = padding_share(given.grid, padding)
-    return given.restore(continue_field(given.grid, height, None, share, log_choice))
+    return filter_result(given, continue_field(given.grid, height, None, share, log_choice), with_error)
 
 
 @takes_grid
@@ -103,13 +110,15 @@ def downward_continuation(
     *,
     cutoff: float | None = None,
     padding: float | None = None,
+    with_error: bool = False,
     crs: Any = None,
-) -> Array:
+) -> FilterResult:
     """The field as it would be measured lower, in the grid's unit. It means nothing below the top of a source.
 
     depth: Metres down, as a positive number.
     cutoff: Wavelengths shorter than this many metres are held back. If None, where noise overtakes the signal.
     padding: Per cent of the grid on each side, as for ``derivative``.
+    with_error: As for ``derivative``.
     """
     depth = number("depth", depth)
     if depth < 0:
@@ -117,7 +126,7 @@ def downward_continuation(
     cutoff = optional("cutoff", cutoff, least=0)
     given = read_grid(values, east, north, crs)
     share = padding_share(given.grid, padding)
-    return given.restore(continue_field(given.grid, -depth, cutoff, share, log_choice))
+    return filter_result(given, continue_field(given.grid, -depth, cutoff, share, log_choice), with_error)
 
 
 @takes_grid
@@ -132,8 +141,9 @@ def wavelength_filter(
     roll_off: str = "butterworth",
     order: float = bands.DEFAULT_ORDER,
     padding: float | None = None,
+    with_error: bool = False,
     crs: Any = None,
-) -> Array:
+) -> FilterResult:
     """The part of the grid within a range of wavelengths, in its unit.
 
     shortest, longest: The wavelengths kept, in metres. Give only the shortest for a low-pass, or only the longest
@@ -142,6 +152,7 @@ def wavelength_filter(
     roll_off: "butterworth" and "cosine" halve the amplitude at each limit. A "gaussian" low-pass leaves 61 %.
     order: The Butterworth order, from 1 to 64. The cosine is made about as steep.
     padding: Per cent of the grid on each side, as for ``derivative``.
+    with_error: As for ``derivative``.
     """
     band = bands.Band(
         shortest=optional("shortest", shortest, least=0) or 0,
@@ -152,7 +163,7 @@ def wavelength_filter(
     )
     given = read_grid(values, east, north, crs)
     share = padding_share(given.grid, padding)
-    return given.restore(bands.filter_wavelengths(given.grid, band, share, JOURNAL.warn))
+    return filter_result(given, bands.filter_wavelengths(given.grid, band, share, JOURNAL.warn), with_error)
 
 
 @takes_grid
@@ -166,8 +177,9 @@ def directional_filter(
     half_width: float = strikes.DEFAULT_HALF_WIDTH,
     line_spacing: float | None = None,
     padding: float | None = None,
+    with_error: bool = False,
     crs: Any = None,
-) -> Array:
+) -> FilterResult:
     """The grid without, or with only, the features that run along one strike, in its unit.
 
     strike: Degrees clockwise from true north. If None, that of the strongest short stripes.
@@ -176,6 +188,7 @@ def directional_filter(
     half_width: Features this many degrees off the strike are halved. From 1 to 80.
     line_spacing: Metres between flight lines, for "decorrugate". If None, four cells.
     padding: Per cent of the grid on each side, as for ``derivative``.
+    with_error: As for ``derivative``.
     """
     wedge = strikes.Wedge(
         action=one_of("mode", mode, MODES),
@@ -185,7 +198,7 @@ def directional_filter(
     )
     given = read_grid(values, east, north, crs)
     share = padding_share(given.grid, padding)
-    return given.restore(strikes.filter_strike(given.grid, wedge, share, log_choice).values)
+    return filter_result(given, strikes.filter_strike(given.grid, wedge, share, log_choice), with_error)
 
 
 @takes_grid

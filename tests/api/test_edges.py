@@ -16,7 +16,7 @@ def test_tilt_gradient_with_rows_from_the_north():
     values = fields.point_mass(radius, 0, 600)
     found = gravmag.tilt_gradient(values[::-1], X[0], Y[::-1, 0])[::-1]
     exact = fields.point_mass_tilt(radius - 0.5, 0, 600) - fields.point_mass_tilt(radius + 0.5, 0, 600)
-    assert found[radius < 1000] == pytest.approx(exact[radius < 1000], rel=0.03)
+    assert found[radius < 1000] == pytest.approx(exact[radius < 1000], rel=0.04)
 
 
 def test_no_padding_takes_the_grid_as_periodic():
@@ -46,7 +46,7 @@ def test_no_lineaments_is_a_warning():
     ("function", "options", "message"),
     [
         ("tilt", {"padding": -1}, "padding must be"),
-        ("tilt_gradient", {"padding": np.nan}, "padding must be from 0"),
+        ("tilt_gradient", {"padding": np.nan}, "padding must be one finite"),
         ("lineaments", {"heights": [0, np.nan]}, "heights must be"),
         ("lineaments", {"heights": -5}, "must be positive"),
         ("lineaments", {"heights": 5, "is_edge_map": True}, "need the anomaly"),

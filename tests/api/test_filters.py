@@ -65,7 +65,8 @@ def test_padding_is_in_per_cent():
     periodic = gravmag.upward_continuation(wave, *AXES, 300, padding=0)
     np.testing.assert_allclose(periodic, wave * np.exp(-2 * np.pi * 300 / 2000), atol=1e-9)
     # A small grid is padded by its whole size.
-    np.testing.assert_array_equal(gravmag.derivative(MASS, *AXES, padding=100), gravmag.derivative(MASS, *AXES))
+    small = MASS[:, :160], AXES[0][:160], AXES[1]
+    np.testing.assert_array_equal(gravmag.derivative(*small, padding=100), gravmag.derivative(*small))
 
 
 def test_a_data_array_in_degrees_comes_back_as_one():

@@ -110,6 +110,7 @@ def required_parameters(folder, revised=False):
         "hammercorrection": {"INPUT": stations},
         "importgravimeter": {"INPUT": dump},
         "importtable": {"INPUT": str(table), "CRS": "EPSG:4210"},
+        "isostaticresidual": {"INPUT": grid, "DEM": dem},
         "mergegrids": {
             "INPUT": [grid, gis.write_raster(folder / "east.tif", gravity(x + 3000, y), centre=(503e3, 98e5))]
         },
@@ -121,6 +122,7 @@ def required_parameters(folder, revised=False):
         },
         "profile": {"INPUT": grid, "LINE": track},
         "pseudogravity": direction,
+        "pseudomagnetic": {**direction, "INPUT": grid},
         "reducegravity": {"INPUT": stations, "GRAVITY_FIELD": "gravity", "HEIGHT_FIELD": "height"},
         "reducemagnetics": {"INPUT": stations, "FIELD": "tmi", "DATE": "2020-01-02"},
         "reducetopole": direction,

@@ -9,15 +9,19 @@ import numpy as np
 from ...geophysics.basics.direction import Direction
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
+from ...geophysics.filters.varying_field import VaryingField
+from ...geophysics.gridding.grid_merging import knots
 from ...geophysics.reduction.field_over_area import (
     FieldOverArea,
     centre_and_corners,
+    directions_on_grid,
     field_over_area,
     warn_if_varying,
     warn_if_wide,
 )
 from ...geophysics.reduction.igrf import decimal_years, require_covered
 from ...layers.crs import Bounds, Crs, ground_scale, longitude_latitude
+from ...layers.raster import Raster
 from ..framework.algorithm import Algorithm
 from ..framework.run import Run
 from .clock import add_date, read_date
@@ -26,6 +30,7 @@ INCLINATION = "INCLINATION"
 DECLINATION = "DECLINATION"
 INTENSITY = "INTENSITY"
 DATE = "DATE"
+VARYING = "VARYING"
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,14 @@ def add_field_direction(algorithm: Algorithm, with_intensity: bool = False) -> N
     )
     if with_intensity:
         algorithm.addNumber(INTENSITY, "Field strength (nT)", from_igrf, least=0)
+
+
+def add_varying_field(algorithm: Algorithm) -> None:
+    algorithm.addSwitch(
+        VARYING,
+        "Let the field vary over the grid",
+        "From the IGRF for the date. For grids over about 300 km wide.",
+    )
 
 
 def given_inclination(run: Run) -> float | None:
@@ -65,13 +78,32 @@ def read_field(run: Run, crs: Crs, bounds: Bounds, convergence: float) -> EarthF
         for name in missing:
             values[name] = found[name]
             run.chose(name, found[name], "from IGRF-14 at the centre")
-        warn_if_varying(main, run.warn)
+        can_vary = run.algorithm.parameterDefinition(VARYING) is not None
+        warn_if_varying(main, run.warn, "Let it vary over the grid." if can_vary else "Work on smaller parts.")
     else:
         west, south, east, north = bounds
         scale = ground_scale(crs, bounds, "The data", lambda _: None)
         warn_if_wide(abs(scale.x) * (east - west), abs(scale.y) * (north - south), run.warn)
     direction = Direction(values[INCLINATION], values[DECLINATION] - convergence)
     return EarthField(direction, values.get(INTENSITY, np.nan))
+
+
+def require_date_alone(run: Run) -> None:
+    """For a field that varies over the grid."""
+    if read_date(run, DATE) is None or len(_left_empty(run)) < len(_elements(run)):
+        raise InputError(
+            "A field that varies over the grid comes from the IGRF. Give the survey's date, and leave the "
+            "inclination and the declination empty."
+        )
+
+
+def read_varying_field(run: Run, raster: Raster) -> VaryingField:
+    x, y = raster.frame.to_map(*knots(raster.grid.east, raster.grid.north))
+    longitude, latitude = longitude_latitude(x, y, raster.frame.crs, "the IGRF")
+    field = VaryingField(*directions_on_grid(longitude, latitude, _survey_year(run)))
+    least, most = field.inclination.min(), field.inclination.max()
+    run.log(f"From IGRF-14, the inclination runs from {least:.1f}° to {most:.1f}°.")
+    return field
 
 
 def _elements(run: Run) -> list[str]:

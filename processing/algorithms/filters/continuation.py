@@ -7,7 +7,6 @@ from ...layers.provenance import Quantity
 from ...layers.quantities import POTENTIAL_FIELD
 from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
-from ..framework.outputs import write_raster
 from ..framework.run import Run
 from .spectral import ENGINE_HELP, SpectralAlgorithm
 
@@ -42,15 +41,16 @@ class Continuation(SpectralAlgorithm):
         )
         self.addPadding()
         self.addRasterOutput(self.OUTPUT, "Continued field", "In the grid's unit.")
+        self.addErrorOutput()
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             raster, padding = self.readForTransform(run)
             height = run.optional(self.HEIGHT) or 0.0
             cutoff = run.optional(self.CUTOFF)
-            progress = run.progress.part(0.1, 0.85)
-            values = continue_field(raster.grid, height, cutoff, padding, run.chose, progress)
+            progress = self.filterProgress(run)
+            result = continue_field(raster.grid, height, cutoff, padding, run.chose, progress)
             way = "down" if height < 0 else "up"
             quantity = Quantity(f"{raster.quantity.name}, {abs(height):g} m {way}", raster.quantity.unit)
-            write_raster(run, self.OUTPUT, values, raster.frame, quantity)
+            self.writeFiltered(run, result, raster.frame, quantity)
         return run.results

@@ -8,7 +8,6 @@ from ...layers.quantities import ANYTHING, FIELD_OR_AMPLITUDE, Expectation
 from ...presentation import scales
 from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
-from ..framework.outputs import write_raster
 from ..framework.run import Run
 from .spectral import ENGINE_HELP, SpectralAlgorithm
 
@@ -57,6 +56,7 @@ class Derivative(SpectralAlgorithm):
         )
         self.addPadding()
         self.addRasterOutput(self.OUTPUT, "Derivative", "In the grid's unit per metre, to the order's power.")
+        self.addErrorOutput()
 
     @classmethod
     def _takes(cls, run: Run) -> Expectation:
@@ -74,9 +74,9 @@ class Derivative(SpectralAlgorithm):
                 azimuth=run.number(self.AZIMUTH),
                 height=run.number(self.HEIGHT),
             )
-            values = differentiate(raster.grid, settings, padding, run.warn, run.progress.part(0.1, 0.85))
+            result = differentiate(raster.grid, settings, padding, run.warn, self.filterProgress(run))
             scaling = scales.diverging if settings.order else scales.equalised
-            write_raster(run, self.OUTPUT, values, raster.frame, _derived(raster.quantity, settings), scaling)
+            self.writeFiltered(run, result, raster.frame, _derived(raster.quantity, settings), scaling)
         return run.results
 
 

@@ -7,7 +7,6 @@ from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
 from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
-from ..framework.outputs import write_raster
 from ..framework.run import Run
 from .spectral import ENGINE_HELP, SpectralAlgorithm
 
@@ -58,6 +57,7 @@ class DirectionalFilter(SpectralAlgorithm):
         )
         self.addPadding()
         self.addRasterOutput(self.OUTPUT, "Filtered grid", "In the grid's unit.")
+        self.addErrorOutput()
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
@@ -68,12 +68,12 @@ class DirectionalFilter(SpectralAlgorithm):
                 half_width=run.number(self.HALF_WIDTH),
                 line_spacing=run.optional(self.LINE_SPACING),
             )
-            filtered = filter_strike(raster.grid, wedge, padding, run.chose, run.progress.part(0.1, 0.85))
+            filtered = filter_strike(raster.grid, wedge, padding, run.chose, self.filterProgress(run))
             outcomes = {
                 Action.REJECT: f"without strike {filtered.strike:g}°",
                 Action.PASS: f"strike {filtered.strike:g}°",
                 Action.DECORRUGATE: "decorrugated",
             }
             quantity = Quantity(f"{raster.quantity.name}, {outcomes[wedge.action]}", raster.quantity.unit)
-            write_raster(run, self.OUTPUT, filtered.values, raster.frame, quantity)
+            self.writeFiltered(run, filtered, raster.frame, quantity)
         return run.results

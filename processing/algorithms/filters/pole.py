@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+from ...geophysics.filters.poisson import DEFAULT_DENSITY, pseudogravity
 from ...geophysics.filters.pole import (
-    DEFAULT_DENSITY,
     PoleSettings,
     Stabilise,
     magnetisation_direction,
-    pseudogravity,
     reduce_anomaly,
 )
 from ...layers.provenance import Quantity
 from ...layers.quantities import AS_FLOWN, MAGNETIC_GRID, Expectation, is_reduced_direction
 from ...layers.raster import Raster
-from ..common.magnetic_field import add_field_direction, given_inclination, read_field, require_date_or_field
+from ..common.magnetic_field import (
+    VARYING,
+    add_field_direction,
+    add_varying_field,
+    given_inclination,
+    read_field,
+    read_varying_field,
+    require_date_alone,
+    require_date_or_field,
+)
 from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
-from ..framework.outputs import write_raster
 from ..framework.run import Run
 from .spectral import ENGINE_HELP, SpectralAlgorithm
 
@@ -24,7 +31,8 @@ STABILITY_HELP = """
 
     Within 30° of the magnetic equator the textbook filter draws streaks along the declination. There it is
     stabilised, by raising those waves only as far as they stand above the grid's noise, and the log says so.
-    North–south edges stay weak, because the field hardly records them; compare with the analytic signal."""
+    The field hardly records north–south features, so such belts in the result may be false, and real ones
+    missing. Ask for the expected error, and compare with the analytic signal."""
 
 
 def _magnetic_grid(run: Run) -> Expectation:
@@ -42,6 +50,7 @@ class PoleFilter(SpectralAlgorithm):
     def addDirections(self) -> None:
         self.addGridInput("Total-field anomaly", "In nT, with the IGRF removed.", holds=_magnetic_grid)
         add_field_direction(self)
+        add_varying_field(self)
         remanent = "Of the total magnetisation, if there is remanence. If empty, the field's."
         self.addNumber(
             self.MAG_INCLINATION, "Inclination of magnetisation (°)", remanent, least=-90, most=90, advanced=True
@@ -66,11 +75,18 @@ class PoleFilter(SpectralAlgorithm):
         self.addPadding()
 
     def checkSettings(self, run: Run) -> None:
+        if run.switch(VARYING):
+            require_date_alone(run)
         require_date_or_field(run)
 
     def readSettings(self, run: Run, raster: Raster) -> PoleSettings:
         convergence = raster.grid.convergence
-        field = read_field(run, raster.frame.crs, raster.frame.bounds, convergence).direction
+        if run.switch(VARYING):
+            varying = read_varying_field(run, raster)
+            field = varying.middle
+        else:
+            varying = None
+            field = read_field(run, raster.frame.crs, raster.frame.bounds, convergence).direction
         inclination = run.optional(self.MAG_INCLINATION)
         declination = run.optional(self.MAG_DECLINATION)
         return PoleSettings(
@@ -78,6 +94,7 @@ class PoleFilter(SpectralAlgorithm):
             magnetisation=magnetisation_direction(field, inclination, declination, convergence),
             stabilise=run.option(self.STABILISE, list(Stabilise)),
             max_gain=run.optional(self.MAX_GAIN),
+            varying=varying,
         )
 
 
@@ -99,16 +116,17 @@ class ReduceToPole(PoleFilter):
         self.addDirections()
         self.addChoice(self.TARGET, "Reduce to", "Where the survey is to seem flown.", ["The pole", "The equator"])
         self.addRasterOutput(self.OUTPUT, "Reduced grid", "In the grid's unit.")
+        self.addErrorOutput()
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
             raster, padding = self.readForTransform(run)
             settings = self.readSettings(run, raster)
             target = run.option(self.TARGET, ["pole", "equator"])
-            progress = run.progress.part(0.1, 0.85)
-            values = reduce_anomaly(raster.grid, settings, padding, run.warn, progress, target == "equator")
+            progress = self.filterProgress(run)
+            result = reduce_anomaly(raster.grid, settings, padding, run.warn, progress, target == "equator")
             quantity = Quantity(f"{raster.quantity.name} at the {target}", raster.quantity.unit or "nT")
-            write_raster(run, self.OUTPUT, values, raster.frame, quantity)
+            self.writeFiltered(run, result, raster.frame, quantity)
         return run.results
 
 
@@ -136,6 +154,7 @@ class Pseudogravity(PoleFilter):
             self.MAGNETISATION, "Magnetisation (A/m)", "Only the ratio of the two matters.", 1, least=1e-6
         )
         self.addRasterOutput(self.OUTPUT, "Pseudogravity", "In mGal.")
+        self.addErrorOutput()
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
@@ -143,8 +162,8 @@ class Pseudogravity(PoleFilter):
             settings = self.readSettings(run, raster)
             density = run.density(self.DENSITY)
             magnetisation = run.number(self.MAGNETISATION)
-            progress = run.progress.part(0.1, 0.85)
-            values = pseudogravity(raster.grid, settings, density, magnetisation, padding, run.warn, progress)
+            progress = self.filterProgress(run)
+            result = pseudogravity(raster.grid, settings, density, magnetisation, padding, run.warn, progress)
             quantity = Quantity(f"Pseudogravity of {raster.quantity.mention}", "mGal")
-            write_raster(run, self.OUTPUT, values, raster.frame, quantity)
+            self.writeFiltered(run, result, raster.frame, quantity)
         return run.results

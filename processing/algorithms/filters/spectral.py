@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.progress import Progress
+from ...geophysics.filters.expected_error import Filtered
 from ...geophysics.filters.wavenumber import require_transform_memory
-from ...layers.raster import Raster
+from ...layers.provenance import Quantity
+from ...layers.raster import Frame, Raster
+from ...presentation import scales
 from ..framework.algorithm import Algorithm
+from ..framework.outputs import Scaling, write_raster
 from ..framework.run import Run
 
 ENGINE_HELP = """
 
-    Gaps are filled smoothly, the trend is set aside and the grid is padded before the transform; NoData
-    is restored after it. Distances are metres on the ground in any CRS. Results are least certain near
-    the edges of the data."""
+    In gaps and beyond its edges, the field is predicted from the grid's own spectrum; NoData is restored
+    afterwards. Distances are metres on the ground in any CRS. Results are least certain near the edges of
+    the data."""
 
 
 class SpectralAlgorithm(Algorithm):
     PADDING = "PADDING"
+    ERROR = "ERROR"
 
     def addPadding(self) -> None:
         self.addNumber(
@@ -33,3 +40,29 @@ class SpectralAlgorithm(Algorithm):
         padding = None if percent is None else percent / 100
         require_transform_memory(run.raster_source().frame.shape, padding, results)
         return run.raster(), padding
+
+    def addErrorOutput(self) -> None:
+        self.addRasterOutput(
+            self.ERROR,
+            "Expected error",
+            "One standard error, from the edges, gaps and noise. Trust features over twice as strong.",
+            optional=True,
+        )
+
+    def writeFiltered(
+        self, run: Run, result: Filtered, frame: Frame, quantity: Quantity, scaling: Scaling = scales.equalised
+    ) -> None:
+        """The result, and its error if that is wanted."""
+        if run.has(self.ERROR):
+            self.writeError(run, result.error(self.errorProgress(run)), frame, quantity)
+        write_raster(run, self.OUTPUT, result.values, frame, quantity, scaling)
+
+    def writeError(self, run: Run, error: Array, frame: Frame, of: Quantity) -> None:
+        quantity = Quantity(f"Expected error of {of.mention}", of.unit)
+        write_raster(run, self.ERROR, error, frame, quantity, scales.linear)
+
+    def filterProgress(self, run: Run) -> Progress:
+        return run.progress.part(0.1, 0.3 if run.has(self.ERROR) else 0.85)
+
+    def errorProgress(self, run: Run) -> Progress:
+        return run.progress.part(0.3, 0.85)

@@ -7,7 +7,6 @@ from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
 from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
-from ..framework.outputs import write_raster
 from ..framework.run import Run
 from .spectral import ENGINE_HELP, SpectralAlgorithm
 
@@ -49,6 +48,7 @@ class WavelengthFilter(SpectralAlgorithm):
         )
         self.addPadding()
         self.addRasterOutput(self.OUTPUT, "Filtered grid", "In the grid's unit.")
+        self.addErrorOutput()
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
@@ -60,9 +60,9 @@ class WavelengthFilter(SpectralAlgorithm):
                 order=run.number(self.ORDER),
             )
             raster, padding = self.readForTransform(run)
-            values = filter_wavelengths(raster.grid, band, padding, run.warn, run.progress.part(0.1, 0.85))
+            result = filter_wavelengths(raster.grid, band, padding, run.warn, self.filterProgress(run))
             quantity = Quantity(f"{raster.quantity.name}, {_describe(band)}", raster.quantity.unit)
-            write_raster(run, self.OUTPUT, values, raster.frame, quantity)
+            self.writeFiltered(run, result, raster.frame, quantity)
         return run.results
 
 

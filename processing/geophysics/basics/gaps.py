@@ -1,4 +1,4 @@
-"""Smooth filling of blank cells, so that a transform meets neither a step nor a kink.
+"""Smooth filling of blank cells, with neither a step nor a kink.
 
 The fill is a surface in tension, built from coarse to fine. At each level only the blank cells near data
 are solved for; the rest are interpolated. The cost therefore follows the length of the gaps' edges.
@@ -15,7 +15,10 @@ from .progress import SILENT, Progress
 STIFF_CELLS = 4.0  # how far the data's slope carries into a gap before the surface levels off
 BAND_CELLS = 6
 COARSEST_CELLS = 1024
+COARSEST_ITERATIONS = 200  # enough to converge there
+BAND_ITERATIONS = 30  # the coarser level has already settled all but the band's own detail
 STRIP_CELLS = 2_000_000
+LEAST_STRIP_ROWS = 64  # so that alternate strips never overlap
 
 
 def fill_gaps(values: Array, progress: Progress = SILENT) -> None:
@@ -29,29 +32,30 @@ def _fill_level(values: Array, tension: float, progress: Progress) -> None:
         return
     if values.size <= COARSEST_CELLS:
         values[blank] = np.nanmean(values)
-        _relax(values, blank, tension, iterations=200)
+        relax(values, blank, tension, COARSEST_ITERATIONS)
         return
     coarse = _halve(values)
     _fill_level(coarse, 4 * tension, progress.part(0, 0.3))
     rows, columns = values.shape
-    strips = chunks(rows, 2 * max(STRIP_CELLS // columns // 2, 32))
+    strip_rows = max(STRIP_CELLS // columns, LEAST_STRIP_ROWS)
+    strips = chunks(rows, strip_rows - strip_rows % 2)
 
     def interpolate(strip: slice) -> None:
         if blank[strip].any():
             np.copyto(values[strip], _double(coarse, strip)[:, :columns], where=blank[strip])
 
-    def relax(strip: slice) -> None:
+    def bend(strip: slice) -> None:
         start, stop = max(strip.start - 2 * BAND_CELLS, 0), min(strip.stop + 2 * BAND_CELLS, rows)
-        band = blank[start:stop] & _grow(~blank[start:stop], BAND_CELLS)
+        band = blank[start:stop] & grow(~blank[start:stop], BAND_CELLS)
         if band.any():
             block = values[start:stop].copy()
-            _relax(block, band, tension, iterations=30)
+            relax(block, band, tension, BAND_ITERATIONS)
             values[strip] = block[strip.start - start : strip.stop - start]
 
     parallel_map(interpolate, strips, progress.part(0.3, 0.5))
     # Neighbours overlap; taking alternate strips keeps the result independent of thread timing.
-    parallel_map(relax, strips[::2], progress.part(0.5, 0.75))
-    parallel_map(relax, strips[1::2], progress.part(0.75, 1))
+    parallel_map(bend, strips[::2], progress.part(0.5, 0.75))
+    parallel_map(bend, strips[1::2], progress.part(0.75, 1))
 
 
 def _halve(values: Array) -> Array:
@@ -87,7 +91,9 @@ def _double(coarse: Array, strip: slice) -> Array:
     return fine[: strip.stop - strip.start]
 
 
-def _grow(mask: Array, cells: int) -> Array:
+def grow(mask: Array, cells: int) -> Array:
+    """True within that many rows and columns of a true cell."""
+    """True within this many rows and columns of a true cell."""
     mask = mask.copy()
     for _ in range(cells):
         for view in (mask, mask.T):
@@ -96,10 +102,10 @@ def _grow(mask: Array, cells: int) -> Array:
     return mask
 
 
-def _relax(values: Array, free: Array, tension: float, iterations: int) -> None:
+def relax(values: Array, free: Array, tension: float, iterations: int) -> None:
     """Conjugate gradients on (∇⁴ − tension ∇²) u = 0 over the ``free`` cells, with level outer edges."""
     rows, columns = values.shape
-    cells = np.flatnonzero(_grow(free, 1))
+    cells = np.flatnonzero(grow(free, 1))
     row, column = np.divmod(cells, columns)
     around = [
         cells - (column > 0),

@@ -15,7 +15,6 @@ from ..basics.lazy import fft, interpolate
 from ..basics.messages import Journal, Warn
 from ..basics.progress import SILENT, Progress
 from ..basics.tracks import Profile, in_corridor
-from ..filters.wavenumber import pad_rows
 
 DEFAULT_INDICES = (0, 1, 2)
 DEFAULT_WINDOWS = (7, 11, 19)  # samples
@@ -23,6 +22,7 @@ DEFAULT_TOLERANCE = 10  # % of depth
 MIN_SAMPLES = 8
 UNKNOWNS = 3  # distance, depth and base level
 END_SAMPLES = 3  # at each end, whose slope is taken as regional
+MIRRORED_SAMPLES = 8  # beyond each end, over which its slope is carried on
 ZERO_LENGTHS = 6  # profiles' lengths of zeros, which keep the transform's periodic copies apart
 ROUNDING = 1e-7  # of the largest value: gradients that vary by less than this for each step are flat
 
@@ -122,12 +122,24 @@ def profile_gradients(profile: Profile) -> Gradients:
     # The slope dies away at both ends even where the field steps, so it is the one to transform.
     slope = interpolate.CubicSpline(profile.distance, profile.values)(profile.distance, 1)
     regional = (slope[:END_SAMPLES].mean() + slope[-END_SAMPLES:].mean()) / 2
-    padded = np.zeros((1, 2 * count))
-    padded[0, :count] = slope - regional
-    pad_rows(padded, count)
-    widened = np.insert(padded[0], count + count // 2, np.zeros(ZERO_LENGTHS * count))
+    local = slope - regional
+    after = _fading_tail(local[::-1], count // 2)
+    before = _fading_tail(local, count - count // 2)[::-1]
+    widened = np.concatenate([local, after, np.zeros(ZERO_LENGTHS * count), before])
     down = fft.irfft(-1j * fft.rfft(widened), len(widened))
     return Gradients(slope, down[:count])
+
+
+def _fading_tail(inward: Array, length: int) -> Array:
+    """Samples outward from an end, which keep its value and for a while its slope, and fade to zero."""
+    mirrored = min(MIRRORED_SAMPLES, len(inward) // 2)
+    tail = np.full(length, inward[0])
+    tail[:mirrored] += (inward[0] - inward[1 : mirrored + 1]) * _fade(mirrored)
+    return tail * _fade(length)
+
+
+def _fade(samples: int) -> Array:
+    return np.cos(np.pi / 2 * np.arange(1, samples + 1) / (samples + 1)) ** 2
 
 
 def euler_profiles(

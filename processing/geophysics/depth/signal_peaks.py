@@ -9,7 +9,8 @@ import numpy as np
 from ..basics.grid import Array, Grid
 from ..basics.lazy import ndimage
 from ..basics.progress import SILENT, Progress
-from ..filters.derivatives import DOWN, EAST, NORTH, upward_continuation
+from ..filters.continuation import upward_continuation
+from ..filters.derivatives import DOWN, EAST, NORTH
 from ..filters.spectra import noise_power, radial_power
 from ..filters.wavenumber import Spectrum
 

@@ -12,7 +12,8 @@ from ..basics.grid import Array, Grid, sample_bilinear
 from ..basics.messages import Journal, Warn
 from ..basics.progress import SILENT, Progress
 from ..edges.edge_maps import tilt
-from ..filters.derivatives import DOWN, upward_continuation
+from ..filters.continuation import upward_continuation
+from ..filters.derivatives import DOWN
 from ..filters.wavenumber import apply_filter
 
 DEFAULT_ASYMMETRY = 3

@@ -16,7 +16,7 @@ from ..basics.lazy import spatial
 from ..basics.messages import Chose, Journal
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import significant
-from ..filters.derivatives import upward_continuation
+from ..filters.continuation import upward_continuation
 from ..filters.wavenumber import apply_filter
 from .crests import calm, default_threshold, find_crests
 from .edge_maps import horizontal_gradient

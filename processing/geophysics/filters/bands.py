@@ -12,7 +12,8 @@ from ..basics.grid import Array, Grid
 from ..basics.messages import Warn
 from ..basics.progress import SILENT, Progress
 from ..basics.trend import Plane
-from .wavenumber import Filter, apply_filter, keep_trend, radial
+from .expected_error import Claim, Filtered, filtered
+from .wavenumber import Filter, Spectrum, keep_trend, radial
 
 DEFAULT_ORDER = 8
 LEAST_COSINE_ORDER = 4  # a gentler cosine would not pass the longest waves whole
@@ -44,7 +45,7 @@ class Band:
 
 def filter_wavelengths(
     grid: Grid, band: Band, padding: float | None, warn: Warn, progress: Progress = SILENT
-) -> Array:
+) -> Filtered:
     """The part of the grid within the band, or outside a rejected one, in the grid's unit."""
     for limit in (band.shortest, band.longest):
         if limit:
@@ -52,7 +53,7 @@ def filter_wavelengths(
     filter_ = _band_pass(band)
     if band.reject:
         filter_ = complement(filter_)
-    return apply_filter(grid, filter_, padding, progress).values
+    return filtered(Spectrum(grid, padding, progress.part(0, 0.6)), Claim(filter_), progress.part(0.6, 1))
 
 
 def _band_pass(band: Band) -> Filter:

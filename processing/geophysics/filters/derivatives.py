@@ -1,4 +1,4 @@
-"""Derivatives and continuation of a potential field (Blakely, 1995, chapter 12). Lengths are in metres."""
+"""Derivatives of a potential field (Blakely, 1995, chapter 12). Lengths are in metres."""
 
 from __future__ import annotations
 
@@ -12,7 +12,9 @@ from ..basics.grid import Array, Grid
 from ..basics.messages import Warn
 from ..basics.progress import SILENT, Progress
 from ..basics.trend import Plane
-from .wavenumber import Filter, apply_filter, keep_trend, radial
+from .continuation import upward_continuation
+from .expected_error import Claim, Filtered, filtered
+from .wavenumber import Filter, Spectrum, radial
 
 SQUARE_ACROSS = 1e-3  # a wave with less than this share of a sample along a bearing runs square across it
 EXACT_DECIMALS = 15  # rounding a unit vector to these makes it exact along the axes
@@ -37,7 +39,7 @@ class Differentiation:
 
 def differentiate(
     grid: Grid, settings: Differentiation, padding: float | None, warn: Warn, progress: Progress = SILENT
-) -> Array:
+) -> Filtered:
     """The derivative, in the grid's unit per metre to the order's power. Down is positive over a dense body."""
     if settings.toward is Toward.DOWN:
         filter_ = downward_derivative(settings.order)
@@ -48,12 +50,8 @@ def differentiate(
         warn("The azimuth is not used, because the direction is not Azimuth.")
     if settings.height:
         filter_ = upward_continuation(settings.height).then(filter_)
-    return apply_filter(grid, filter_, padding, progress).values
-
-
-def upward_continuation(height: float) -> Filter:
-    """exp(−|k| h): the field as it would be measured ``height`` higher."""
-    return Filter(lambda kx, ky: np.exp(-height * radial(kx, ky)), keep_trend)
+    spectrum = Spectrum(grid, padding, progress.part(0, 0.6))
+    return filtered(spectrum, Claim(filter_, free_level=settings.order < 0), progress.part(0.6, 1))
 
 
 def downward_derivative(order: float = 1) -> Filter:

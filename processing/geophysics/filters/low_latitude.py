@@ -8,8 +8,9 @@ import numpy as np
 
 from ..basics.direction import Direction
 from ..basics.grid import Array
-from .spectra import noise_power, radial_power
-from .wavenumber import Spectrum, radial
+from .field_model import Response
+from .spectra import Rings, noise_power
+from .wavenumber import radial
 
 SAFE_GAIN = 4.0  # that of the plain filter at an inclination of 30°
 GAIN_TOLERANCE = 1.001  # so that rounding does not decide at 30° itself
@@ -24,10 +25,14 @@ def direction_factor(direction: Direction, kx: Array, ky: Array) -> Array:
     return down + 1j * (east * kx + north * ky) / np.maximum(radial(kx, ky), 1e-30)
 
 
+def recorded_by(field: Direction, magnetisation: Direction) -> Response:
+    """Θf Θm, which turns the spectrum of an anomaly at the pole into that of the total-field anomaly."""
+    return lambda kx, ky: direction_factor(field, kx, ky) * direction_factor(magnetisation, kx, ky)
+
+
 def _recorded_share(field: Direction, magnetisation: Direction, angle: Array) -> Array:
     """|Θf Θm| for waves that run at ``angle`` radians anticlockwise from east."""
-    kx, ky = np.cos(angle), np.sin(angle)
-    return np.abs(direction_factor(field, kx, ky) * direction_factor(magnetisation, kx, ky))
+    return np.abs(recorded_by(field, magnetisation)(np.cos(angle), np.sin(angle)))
 
 
 def plain_gain(field: Direction, magnetisation: Direction) -> float:
@@ -57,12 +62,11 @@ class Damping:
         return replace(self, ratio=np.maximum(self.ratio, least))
 
 
-def noise_damping(spectrum: Spectrum, field: Direction, magnetisation: Direction) -> Damping:
+def noise_damping(rings: Rings, field: Direction, magnetisation: Direction) -> Damping:
     """The damping that the grid's own noise calls for.
 
     A floor that rises toward the equator stands for errors that are not random, such as the grid's edges.
     """
-    rings = radial_power(spectrum)
     noise = noise_power(rings)
     count = len(rings.power)
     third_quarter = rings.power[count // 2 : count * 3 // 4 + 1]

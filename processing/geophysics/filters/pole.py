@@ -1,4 +1,4 @@
-"""Reduction to the pole and to the equator, and pseudogravity (Blakely, 1995, sections 12.3 and 12.4)."""
+"""Reduction to the pole and to the equator (Blakely, 1995, section 12.3)."""
 
 from __future__ import annotations
 
@@ -7,20 +7,24 @@ from enum import Enum
 
 import numpy as np
 
-from ..basics.constants import G_MGAL
 from ..basics.direction import Direction
 from ..basics.errors import InputError
 from ..basics.grid import Array, Grid
 from ..basics.messages import Warn
 from ..basics.progress import SILENT, Progress
-from .derivatives import downward_derivative
-from .low_latitude import Damping, direction_factor, needs_damping, noise_damping, plain_gain
-from .wavenumber import Filter, Spectrum, keep_trend, radial
+from .expected_error import Claim, Filtered, filtered
+from .field_model import Directivity
+from .grid_preparation import working_precision
+from .low_latitude import Damping, direction_factor, needs_damping, noise_damping, plain_gain, recorded_by
+from .spectra import radial_power
+from .varying_field import VaryingField
+from .wavenumber import Filter, Spectrum, default_padding, keep_trend, radial, require_transform_memory
 
-DEFAULT_DENSITY = 100  # kg/m³, of a source that has 1 A/m
 INFINITE_GAIN = 1e6  # a larger gain counts as infinite
 LEAST_DAMPING = 1e-20  # keeps the plain filter from dividing by zero
-MU0_OVER_4PI = 100  # nT m/A
+LOW_LATITUDE_PADDING = 0.25  # of the grid: the filter then reaches far along the declination
+BLENDING_GRIDS = 9  # held beside the spectrum where the field varies
+UNCHANGED = Filter(lambda kx, ky: np.ones(1, kx.dtype), keep_trend)
 
 
 class Stabilise(Enum):
@@ -37,6 +41,17 @@ class PoleSettings:
     magnetisation: Direction
     stabilise: Stabilise = Stabilise.WHERE_NEEDED
     max_gain: float | None = None  # when stabilised; if None, the noise decides
+    varying: VaryingField | None = None  # then ``field`` is that of the middle
+
+    def with_field(self, field: Direction) -> PoleSettings:
+        """An induced magnetisation turns with the field."""
+        magnetisation = field if self.magnetisation == self.field else self.magnetisation
+        return replace(self, field=field, magnetisation=magnetisation, varying=None)
+
+    @property
+    def gain(self) -> float:
+        """The most by which the plain filter amplifies any wave."""
+        return min(plain_gain(self.field, self.magnetisation), INFINITE_GAIN)
 
 
 def magnetisation_direction(
@@ -57,52 +72,66 @@ def reduce_anomaly(
     warn: Warn,
     progress: Progress = SILENT,
     to_equator: bool = False,
-) -> Array:
-    """A total-field anomaly as it would be at the pole, or at the equator, in the grid's unit."""
-    spectrum = Spectrum(grid, padding, progress.part(0, 0.5))
-    reduction = _stabilised_reduction(spectrum, settings, warn, to_equator)
-    return spectrum.apply(reduction, progress.part(0.5, 1))
+    then: Filter = UNCHANGED,
+) -> Filtered:
+    """A total-field anomaly as it would be at the pole, or at the equator, in the grid's unit.
 
-
-def pseudogravity(
-    grid: Grid,
-    settings: PoleSettings,
-    density: float,
-    magnetisation: float,
-    padding: float | None,
-    warn: Warn,
-    progress: Progress = SILENT,
-) -> Array:
-    """Downward gravity in mGal from a total-field anomaly in nT, by Poisson's relation. Its level is arbitrary.
-
-    The sources have ``density`` kg/m³ for every ``magnetisation`` A/m.
+    ``then`` is applied as well. Where the field varies, the error is that of its hardest direction.
     """
-    spectrum = Spectrum(grid, padding, progress.part(0, 0.5))
-    to_pole = _stabilised_reduction(spectrum, settings, warn, to_equator=False)
-    integral = downward_derivative(-1)
-    factor = G_MGAL * density / (MU0_OVER_4PI * magnetisation)
-    to_milligals = Filter(lambda kx, ky: np.asarray(factor))
-    return spectrum.apply(to_pole.then(integral).then(to_milligals), progress.part(0.5, 1))
+    blend = None if settings.varying is None else settings.varying.blend(grid.shape)
+    places = [settings] if blend is None else [settings.with_field(field) for field, _ in blend]
+    hardest = max(places, key=lambda place: place.gain)
+    if padding is None and _needs_stabilising(hardest, to_equator):
+        padding = max(LOW_LATITUDE_PADDING, default_padding(grid.shape))
+    require_transform_memory(grid.shape, padding, 1 if blend is None else BLENDING_GRIDS)
+    spectrum = Spectrum(grid, padding, progress.part(0, 0.5), _directivity(places))
+    _warn_of_low_latitude(hardest, to_equator, warn)
+    rings = radial_power(spectrum) if _is_stabilised(hardest, to_equator) else None
+
+    def reduction(place: PoleSettings) -> Filter:
+        damping = None
+        if rings is not None and _is_stabilised(place, to_equator):
+            damping = noise_damping(rings, place.field, place.magnetisation)
+            damping = damping.limited_to(place.max_gain) if place.max_gain else damping
+        return reduce_directions(place.field, place.magnetisation, damping, to_equator).then(then)
+
+    level_field = replace(hardest.field, inclination=0.0)
+    ideal = Filter(recorded_by(level_field, level_field)).then(then) if to_equator else then
+    claim = Claim(reduction(hardest), ideal.response, recorded_by(hardest.field, hardest.magnetisation), True)
+    if blend is None:
+        return filtered(spectrum, claim, progress.part(0.5, 1))
+    values: Array = np.zeros(grid.shape, working_precision(grid))
+    for number, (place, (_, weight)) in enumerate(zip(places, blend)):
+        values += weight * spectrum.apply(reduction(place), progress.part(0.5, 1).step(number, len(places)))
+    return Filtered(values, grid, padding, claim)
 
 
-def _stabilised_reduction(spectrum: Spectrum, settings: PoleSettings, warn: Warn, to_equator: bool) -> Filter:
-    field, magnetisation = settings.field, settings.magnetisation
-    gain = min(plain_gain(field, magnetisation), INFINITE_GAIN)
+def _directivity(places: list[PoleSettings]) -> Directivity:
+    factors = [recorded_by(place.field, place.magnetisation) for place in places]
+    return lambda kx, ky: sum((np.abs(factor(kx, ky)) ** 2 for factor in factors), np.zeros(1))
+
+
+def _needs_stabilising(settings: PoleSettings, to_equator: bool) -> bool:
     # Taking an induced anomaly to the equator amplifies nothing.
-    harmless = to_equator and magnetisation == field
-    needed = needs_damping(field, magnetisation) and not harmless
-    damping = None
-    if settings.stabilise is Stabilise.ALWAYS or (settings.stabilise is Stabilise.WHERE_NEEDED and needed):
-        damping = noise_damping(spectrum, field, magnetisation)
-        if settings.max_gain:
-            damping = damping.limited_to(settings.max_gain)
+    harmless = to_equator and settings.magnetisation == settings.field
+    return needs_damping(settings.field, settings.magnetisation) and not harmless
+
+
+def _is_stabilised(settings: PoleSettings, to_equator: bool) -> bool:
+    if settings.stabilise is Stabilise.WHERE_NEEDED:
+        return _needs_stabilising(settings, to_equator)
+    return settings.stabilise is Stabilise.ALWAYS
+
+
+def _warn_of_low_latitude(settings: PoleSettings, to_equator: bool, warn: Warn) -> None:
+    if _is_stabilised(settings, to_equator):
         warn(
-            "The filter is stabilised for low latitude: the plain one would amplify waves along the "
-            f"declination {gain:,.0f} times. Features that strike along it may come out weak."
+            "The filter is stabilised for low latitude: the plain one would amplify waves along the declination "
+            f"{settings.gain:,.0f} times. The data hardly record features that strike along the declination, so "
+            "such belts in the result may be false, and real ones missing. Check them against the expected error."
         )
-    elif needed:
-        warn(f"The plain filter amplifies noise up to {gain:,.0f} times here. Expect streaks.")
-    return reduce_directions(field, magnetisation, damping, to_equator)
+    elif _needs_stabilising(settings, to_equator):
+        warn(f"The plain filter amplifies noise up to {settings.gain:,.0f} times here. Expect false streaks.")
 
 
 def reduce_directions(
@@ -120,7 +149,7 @@ def reduce_directions(
 
     def response(kx: Array, ky: Array) -> Array:
         k = radial(kx, ky)
-        observed = direction_factor(field, kx, ky) * direction_factor(magnetisation, kx, ky)
+        observed = recorded_by(field, magnetisation)(kx, ky)
         ratio: Array | float = LEAST_DAMPING
         if damping is not None:
             ratio = LEAST_DAMPING + np.interp(k, damping.wavenumber, damping.ratio).astype(k.dtype)

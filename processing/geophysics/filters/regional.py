@@ -11,7 +11,7 @@ from ..basics.progress import SILENT, Progress
 from ..basics.rounding import nearest_round
 from ..basics.trend import polynomial_surface
 from .bands import low_pass, warn_if_unresolved
-from .derivatives import upward_continuation
+from .continuation import upward_continuation
 from .smoothing import hanning
 from .wavenumber import apply_filter
 

@@ -12,6 +12,7 @@ from ..basics.messages import Chose
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import significant
 from .bands import complement, low_pass
+from .expected_error import Claim, Filtered
 from .spectra import radial_power, tapered_spectrum
 from .wavenumber import Filter, Spectrum, radial
 
@@ -39,8 +40,7 @@ class Wedge:
 
 
 @dataclass(frozen=True)
-class StrikeFiltered:
-    values: Array  # in the grid's unit
+class StrikeFiltered(Filtered):
     strike: float  # as given or found
 
 
@@ -64,7 +64,7 @@ def filter_strike(
             spacing = significant(CELLS_BETWEEN_LINES * max(grid.dx, grid.dy))
             chose("line_spacing", spacing, "four cells")
         filter_ = complement(corrugation(bearing, spacing, wedge.half_width))
-    return StrikeFiltered(spectrum.apply(filter_, progress.part(0.5, 1)), strike)
+    return StrikeFiltered(spectrum.apply(filter_, progress.part(0.5, 1)), grid, padding, Claim(filter_), strike)
 
 
 def strike_pass(bearing: float, half_width: float) -> Filter:

@@ -1,4 +1,4 @@
-"""One main field for a whole survey, and whether one is enough."""
+"""The main field over a whole survey, and whether one direction is enough."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..basics.errors import InputError
 from ..basics.grid import Array
 from ..basics.messages import Warn
 from .igrf import igrf
@@ -45,11 +46,25 @@ def field_over_area(longitude: Array, latitude: Array, year: Array) -> FieldOver
     )
 
 
-def warn_if_varying(field: FieldOverArea, warn: Warn) -> None:
+def directions_on_grid(longitude: Array, latitude: Array, year: Array) -> tuple[Array, Array]:
+    """The IGRF's inclination, and its declination from the grid's north, on a lattice whose rows run north."""
+    if not np.isfinite(longitude + latitude).all():
+        raise InputError("Part of the grid lies outside what its CRS can describe. Clip it, or check the CRS.")
+    main = igrf(longitude.ravel(), latitude.ravel(), np.zeros(longitude.size), year)
+    # The way up the rows, from steps in space, which stay right across the antimeridian and near a pole.
+    meridian, parallel = np.exp(1j * np.radians(longitude)), np.radians(latitude)
+    level_step = np.gradient(np.cos(parallel) * meridian, axis=0, edge_order=2) / meridian  # outward + i east
+    axial_step = np.gradient(np.sin(parallel), axis=0, edge_order=2)
+    north_step = axial_step * np.cos(parallel) - level_step.real * np.sin(parallel)
+    convergence = np.degrees(np.arctan2(level_step.imag, north_step))
+    return main.inclination.reshape(longitude.shape), main.declination.reshape(longitude.shape) - convergence
+
+
+def warn_if_varying(field: FieldOverArea, warn: Warn, remedy: str = "Work on smaller parts.") -> None:
     if field.spread > VARYING_DEGREES:
         warn(
-            f"The field's direction varies by {field.spread:.1f}° over the data, but one direction is used. Work "
-            "on smaller parts."
+            f"The field's direction varies by {field.spread:.1f}° over the data, but one direction is used. "
+            + remedy
         )
 
 

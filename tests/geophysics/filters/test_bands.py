@@ -9,7 +9,7 @@ from support.filtering import INNER, Listener, X, on_grid, stripes
 
 
 def filtered(values, band, padding=None):
-    return filter_wavelengths(on_grid(values), band, padding, pytest.fail)
+    return filter_wavelengths(on_grid(values), band, padding, pytest.fail).values
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from support.filtering import INNER, Listener, X, Y, noisy, on_grid, stripes
 def test_going_up_is_burying_the_mass_deeper():
     heard = Listener()
     expected = fields.point_mass(X, Y, 1300)
-    found = continue_field(on_grid(fields.point_mass(X, Y, 800)), 500, None, None, heard.chose)
+    found = continue_field(on_grid(fields.point_mass(X, Y, 800)), 500, None, None, heard.chose).values
     assert np.abs(found - expected)[INNER].max() < 0.01 * expected.max()
     assert not heard.chosen
 
@@ -19,7 +19,9 @@ def test_going_down_the_cutoff_lengthens_with_the_noise():
     cutoffs = []
     for noise, limit in ((0, 0.01), (0.002, 0.05), (0.01, 0.1)):
         heard = Listener()
-        found = continue_field(on_grid(noisy(fields.point_mass(X, Y, 1400), noise)), -400, None, None, heard.chose)
+        found = continue_field(
+            on_grid(noisy(fields.point_mass(X, Y, 1400), noise)), -400, None, None, heard.chose
+        ).values
         assert np.abs(found - expected)[INNER].max() < limit * expected.max()
         cutoffs.append(heard.chosen["cutoff"])
     assert cutoffs[0] < cutoffs[1] < cutoffs[2]
@@ -27,7 +29,7 @@ def test_going_down_the_cutoff_lengthens_with_the_noise():
 
 def test_a_given_cutoff_halves_the_continued_wave():
     wave = stripes(0, 1000)
-    found = continue_field(on_grid(wave), -200, 1000, 0, Listener().chose)
+    found = continue_field(on_grid(wave), -200, 1000, 0, Listener().chose).values
     np.testing.assert_allclose(found, wave * np.exp(2 * np.pi * 200 / 1000) / 2, atol=1e-9)
 
 

@@ -11,7 +11,7 @@ EAST, NORTH, DOWN = fields.point_mass_gradient(X, Y, 900)
 
 
 def derivative(values, convergence=0, **settings):
-    return differentiate(on_grid(values, convergence), Differentiation(**settings), None, pytest.fail)
+    return differentiate(on_grid(values, convergence), Differentiation(**settings), None, pytest.fail).values
 
 
 def assert_close(found, expected):
@@ -42,7 +42,7 @@ def test_a_height_gives_the_derivative_there():
 def test_any_order_scales_a_wave_and_advances_its_phase(order):
     k = 2 * np.pi / 800
     east = fields.mesh(6, 32)[0]
-    found = differentiate(on_grid(np.cos(k * east)), Differentiation(Toward.EAST, order), 0, pytest.fail)
+    found = differentiate(on_grid(np.cos(k * east)), Differentiation(Toward.EAST, order), 0, pytest.fail).values
     np.testing.assert_allclose(found / k**order, np.cos(k * east + order * np.pi / 2), atol=1e-9)
 
 

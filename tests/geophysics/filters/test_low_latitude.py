@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from gravmag.processing.geophysics.basics.direction import Direction
 from gravmag.processing.geophysics.filters.low_latitude import needs_damping, noise_damping, plain_gain
+from gravmag.processing.geophysics.filters.spectra import radial_power
 from gravmag.processing.geophysics.filters.wavenumber import Spectrum
 from hypothesis import given
 from hypothesis import strategies as st
@@ -24,5 +25,5 @@ def test_damping_starts_at_thirty_degrees(inclination, needed):
 def test_white_noise_is_told_from_a_falling_spectrum():
     field = Direction(10, 0)
     rough = fields.rough_surface(X.shape, 1)
-    assert not noise_damping(Spectrum(on_grid(rough), 0), field, field).white
-    assert noise_damping(Spectrum(on_grid(noisy(rough, 0.3)), 0), field, field).white
+    assert not noise_damping(radial_power(Spectrum(on_grid(rough), 0)), field, field).white
+    assert noise_damping(radial_power(Spectrum(on_grid(noisy(rough, 0.3)), 0)), field, field).white

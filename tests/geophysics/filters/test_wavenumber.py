@@ -3,13 +3,8 @@ from gravmag.processing.geophysics.basics.gaps import fill_gaps
 from gravmag.processing.geophysics.basics.grid import Grid
 from gravmag.processing.geophysics.edges import edge_maps as edges
 from gravmag.processing.geophysics.filters import grid_preparation as levelled
-from gravmag.processing.geophysics.filters.derivatives import (
-    DOWN,
-    EAST,
-    NORTH,
-    downward_derivative,
-    upward_continuation,
-)
+from gravmag.processing.geophysics.filters.continuation import upward_continuation
+from gravmag.processing.geophysics.filters.derivatives import DOWN, EAST, NORTH, downward_derivative
 from gravmag.processing.geophysics.filters.wavenumber import Spectrum, apply_filter
 from hypothesis import given
 from hypothesis import strategies as st
