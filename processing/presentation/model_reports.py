@@ -11,7 +11,7 @@ from ..geophysics.basics.grid import Array
 from ..geophysics.forward.measurement import Measurement
 from ..geophysics.forward.polygons import Body
 from ..geophysics.forward.voxels import Voxels
-from ..geophysics.modelling.inversion import Outcome
+from ..geophysics.modelling.regularised_solver import Outcome
 from ..geophysics.modelling.invert_3d import Inversion
 from ..layers.provenance import Quantity
 from . import ramps

@@ -17,8 +17,8 @@ from gravmag.processing.geophysics.forward.measurement import Measurement, Prope
 from gravmag.processing.geophysics.forward.sensitivity import Sensitivity
 from gravmag.processing.geophysics.forward.voxels import Mesh
 from gravmag.processing.geophysics.gridding import minimum_curvature as curvature
-from gravmag.processing.geophysics.modelling import basement, inversion
-from gravmag.processing.geophysics.reduction import terrain
+from gravmag.processing.geophysics.modelling import basement_iteration, regularised_solver
+from gravmag.processing.geophysics.reduction import terrain_integral
 from measure import serve, timed
 from problems import CELL
 from support import data, fields
@@ -27,9 +27,9 @@ from support import data, fields
 def terrain_correction():
     dem, row, column = problems.mountains()
     cell = np.full(len(row), problems.DEM_CELL)
-    sites = terrain.Sites(row * 1.0, column * 1.0, dem[row, column], cell, cell)
+    sites = terrain_integral.Sites(row * 1.0, column * 1.0, dem[row, column], cell, cell)
     seconds, result = timed(
-        lambda: terrain.terrain_correction(dem, sites, terrain.TerrainOptions(curvature=False)), 2
+        lambda: terrain_integral.integrate_terrain(dem, sites, terrain_integral.TerrainOptions(curvature=False)), 2
     )
     return {"seconds": seconds, "values": result.correction.tolist()}
 
@@ -65,9 +65,9 @@ def basin():
     depth = 3000 * np.exp(-(x * x + y * y) / 2 / 8000**2)
     corner = prisms.corner_function(Measurement(), Properties(-300))
     gravity = surfaces.layer_on_grid(Grid(0 * depth, CELL, CELL), -depth, 0, corner)
-    grid, interface = Grid(gravity, CELL, CELL), basement.Interface(-300)
+    grid, interface = Grid(gravity, CELL, CELL), basement_iteration.Interface(-300)
     seconds, relief = timed(
-        lambda: basement.invert_interface(grid, interface, basement.default_cutoff(grid, interface))
+        lambda: basement_iteration.invert_interface(grid, interface, basement_iteration.default_cutoff(grid, interface))
     )
     return {"seconds": seconds, "error": float(np.abs(relief.depth - depth).max())}
 
@@ -80,8 +80,8 @@ def invert(size):
         corner = prisms.corner_function(Measurement(), Properties(1, 1))
         operator = Sensitivity(mesh, np.column_stack([x, y, 0 * x + 1]), corner)
         depth = np.zeros(mesh.shape) - mesh.centres[:, None, None]
-        prior = inversion.Prior(inversion.depth_variance(depth, depth > 0, mesh.thickness, CELL / 2, 1.8))
-        return inversion.invert(operator, gravity, np.full(len(x), error), prior)
+        prior = regularised_solver.Prior(regularised_solver.depth_variance(depth, depth > 0, mesh.thickness, CELL / 2, 1.8))
+        return regularised_solver.invert(operator, gravity, np.full(len(x), error), prior)
 
     seconds, outcome = timed(work)
     return {"seconds": seconds, "misfit": float(outcome.misfit)}

@@ -1,7 +1,7 @@
 """Made-up surveys with known answers, and a journal that keeps what it is told."""
 
 import numpy as np
-from gravmag.processing.geophysics.reduction.rows import RowJournal
+from gravmag.processing.geophysics.reduction.table_rows import RowJournal
 from gravmag.processing.geophysics.reduction.tide import longman_tide
 
 from . import fields

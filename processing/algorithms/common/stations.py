@@ -10,9 +10,9 @@ from ...formats.text.column_names import words
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
 from ...geophysics.reduction.gravity_anomalies import possible_heights
-from ...geophysics.reduction.rows import RowJournal
-from ...geophysics.reduction.rows import for_all_rows as for_all_rows
-from ...geophysics.reduction.rows import number_labels as number_labels
+from ...geophysics.reduction.table_rows import RowJournal
+from ...geophysics.reduction.table_rows import for_all_rows as for_all_rows
+from ...geophysics.reduction.table_rows import number_labels as number_labels
 from ...layers.crs import NO_CRS_ADVICE, Crs, bounds_of, crs_name, transform, utm_zone, working_scale
 from ...layers.metric import MetricPlane
 from ...layers.vector import Rows, Source

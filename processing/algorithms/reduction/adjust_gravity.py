@@ -19,7 +19,7 @@ from ..framework import groups
 from ..framework.algorithm import TABLE, Algorithm, Context, Feedback, Parameters, Results
 from ..framework.outputs import Look, write_layer, write_report
 from ..framework.run import Run
-from .control import Positions, add_control, read_bases, read_positions, typed_bases
+from .bases_and_positions import Positions, add_control, read_bases, read_positions, typed_bases
 from .readings import add_reading_fields, add_reading_options, read_readings
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...geophysics.basics.constants import CAP_RADIUS, CRUST_DENSITY
 from ...geophysics.basics.grid import Array
-from ...geophysics.reduction.terrain import SEA_WATER_DENSITY, Mismatch, Sites, TerrainOptions
+from ...geophysics.reduction.terrain_integral import SEA_WATER_DENSITY, Mismatch, Sites, TerrainOptions
 from ...geophysics.reduction.terrain_survey import (
     correct_survey,
     over_dem,

@@ -12,7 +12,7 @@ from ...formats.text.times import DateOrder, parse_moments
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array, Stations
 from ...geophysics.basics.messages import some_of
-from ...geophysics.reduction.rows import RowJournal
+from ...geophysics.reduction.table_rows import RowJournal
 from ...geophysics.reduction.times import Times
 from ..arguments import CallersPoints, columns, numbers, read_points, require_kilograms
 from ..coordinates import unproject

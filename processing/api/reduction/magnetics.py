@@ -13,7 +13,7 @@ from ...geophysics.reduction import igrf as reference_field
 from ...geophysics.reduction import magnetic_anomalies
 from ...geophysics.reduction.gravity_anomalies import possible_heights
 from ...geophysics.reduction.magnetic_anomalies import MagneticOptions, Places, Record
-from ...geophysics.reduction.rows import number_labels
+from ...geophysics.reduction.table_rows import number_labels
 from ..arguments import columns, numbers
 from ..data_arrays import per_station
 from ..options import require_at_least, require_finite

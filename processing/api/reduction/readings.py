@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
 from ...geophysics.basics.messages import some_of
-from ...geophysics.reduction.control import Base, station_medians
+from ...geophysics.reduction.bases_and_positions import Base, station_medians
 from ...geophysics.reduction.gravity_survey import SurveyOptions, Tide, adjust_survey
 from ...geophysics.reduction.network_adjustment import MAX_DEGREE, Adjustment, Scaling
 from ...geophysics.reduction.readings import (

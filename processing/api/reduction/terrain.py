@@ -14,7 +14,7 @@ from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array, Grid
 from ...geophysics.reduction import hammer
 from ...geophysics.reduction.gravity_anomalies import possible_heights
-from ...geophysics.reduction.terrain import SEA_WATER_DENSITY, Mismatch, Sites, TerrainOptions
+from ...geophysics.reduction.terrain_integral import SEA_WATER_DENSITY, Mismatch, Sites, TerrainOptions
 from ...geophysics.reduction.terrain_survey import (
     correct_survey,
     over_dem,

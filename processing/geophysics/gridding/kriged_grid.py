@@ -12,7 +12,7 @@ from ..basics.messages import Chose, Journal
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import significant
 from .blocks import COINCIDENT, average_blocks, block_folds, gap_size
-from .kriging import krige, outlier_noise
+from .kriging_equations import krige, outlier_noise
 from .station_layout import central, station_spacing
 from .variogram import Model, Variogram
 from .variogram_fitting import fit_variogram

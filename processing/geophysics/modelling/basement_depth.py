@@ -11,7 +11,7 @@ from ..basics.progress import SILENT, Progress
 from ..basics.robust import rms
 from ..basics.rounding import significant
 from ..filters.wavenumber import require_transform_memory
-from .basement import Relief, at_boreholes, default_cutoff, invert_interface
+from .basement_iteration import Relief, at_boreholes, default_cutoff, invert_interface
 from .interface_gravity import Interface
 
 WORKING_GRIDS = 70  # the iteration's memory, in grids of single precision

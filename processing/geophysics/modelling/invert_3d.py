@@ -22,7 +22,7 @@ from ..forward.polygons import SENSOR_CLEARANCE
 from ..forward.prisms import corner_function
 from ..forward.sensitivity import Sensitivity, level_count, padded_shape
 from ..forward.voxels import Mesh, Voxels
-from .inversion import MAX_ITERATIONS, Outcome, depth_variance, invert
+from .regularised_solver import MAX_ITERATIONS, Outcome, depth_variance, invert
 from .inversion_data import Survey
 from .inversion_dual import Prior
 

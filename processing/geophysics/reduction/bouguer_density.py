@@ -11,7 +11,7 @@ from ..basics.errors import InputError
 from ..basics.grid import Array, Stations
 from ..basics.trend import polynomial_terms
 from .gravity_anomalies import bouguer_correction
-from .rows import RowJournal
+from .table_rows import RowJournal
 
 TREND_ORDER = 1
 MAX_TREND_ORDER = 4

@@ -13,12 +13,12 @@ from ..basics.grid import Array
 from ..basics.messages import Chose, Journal, some_of
 from ..basics.progress import SILENT, Progress
 from ..basics.robust import rms
-from .control import Base, choose_bases
+from .bases_and_positions import Base, choose_bases
 from .network_adjustment import Adjustment, Scaling, adjust_network
 from .network_fit import NetworkFit
 from .occupations import average_occupations
 from .readings import Readings
-from .rows import RowJournal
+from .table_rows import RowJournal
 from .tide import longman_tide
 from .times import HOUR, moment_text
 

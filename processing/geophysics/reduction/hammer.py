@@ -10,7 +10,7 @@ import numpy as np
 from ..basics.constants import SLAB_MGAL
 from ..basics.grid import Array
 from ..basics.messages import Warn
-from .rows import RowJournal
+from .table_rows import RowJournal
 
 FOOT = 0.3048  # m
 SEAM_TOLERANCE = 0.05  # the share of the zones' reach by which a DEM's inner radius may miss it

@@ -11,7 +11,7 @@ from ..basics.grid import Array
 from ..basics.messages import Chose, Journal
 from ..basics.progress import SILENT, Progress
 from .igrf import MainField, decimal_years, igrf
-from .rows import RowJournal
+from .table_rows import RowJournal
 from .spikes_and_diurnal import base_field_at, despike
 from .times import DAY, HOUR, MINUTE, Times, span_text
 

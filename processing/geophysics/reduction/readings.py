@@ -12,7 +12,7 @@ from ..basics.grid import Array
 from ..basics.messages import Journal, some_of
 from .gravity_anomalies import FREE_AIR_GRADIENT
 from .occupations import Observations
-from .rows import RowJournal, number_labels
+from .table_rows import RowJournal, number_labels
 from .times import DAY, HOUR, Times
 
 #: Columns of numbers that the import of a meter's file gives, and that are used wherever a table has them.

@@ -11,8 +11,8 @@ from ..basics.gaps import fill_gaps
 from ..basics.grid import Array
 from ..basics.lazy import ndimage
 from ..basics.progress import SILENT, Progress
-from .rows import RowJournal
-from .terrain import Sites, TerrainOptions, TerrainResult, terrain_correction
+from .table_rows import RowJournal
+from .terrain_integral import Sites, TerrainOptions, TerrainResult, integrate_terrain
 
 EARTH_HEIGHTS = (-11_500, 9000)  # m, from below the deepest trench to above the highest peak
 DUMMY_HEIGHT = -9999
@@ -78,7 +78,7 @@ def correct_survey(
     voids = fill_voids(dem)
     if voids:
         journal.warn(f"{voids:,} NoData cells in gaps inside the DEM were interpolated.")
-    result = terrain_correction(dem, sites, options, progress)
+    result = integrate_terrain(dem, sites, options, progress)
     journal.incomplete(np.isnan(result.correction), "a height or a position on the DEM")
     _assess(result, options, float(np.nanmedian(sites.dx)), journal)
     return result

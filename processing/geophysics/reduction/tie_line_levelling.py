@@ -14,7 +14,7 @@ from ..basics.messages import some_of
 from ..basics.progress import SILENT, Progress
 from ..basics.robust import rms, robust_solve
 from .crossovers import Crossovers, find_crossovers, step_lengths, ties_by_bearing
-from .rows import RowJournal, number_labels
+from .table_rows import RowJournal, number_labels
 
 NEARBY = 150.0  # metres along each line within which the field should be calm
 MOST_NEARBY = 50  # readings on either side that are looked at for this

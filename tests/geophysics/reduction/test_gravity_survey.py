@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from gravmag.processing.geophysics.basics.errors import InputError
-from gravmag.processing.geophysics.reduction.control import Base
+from gravmag.processing.geophysics.reduction.bases_and_positions import Base
 from gravmag.processing.geophysics.reduction.gravity_survey import SurveyOptions, Tide, adjust_survey
 from gravmag.processing.geophysics.reduction.readings import ReadingOptions, ReadingTable, screen_readings
 from gravmag.processing.geophysics.reduction.times import Times

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from gravmag.processing.geophysics.basics.errors import InputError
-from gravmag.processing.geophysics.reduction.terrain import Sites, TerrainOptions, terrain_correction
+from gravmag.processing.geophysics.reduction.terrain_integral import Sites, TerrainOptions, integrate_terrain
 from gravmag.processing.geophysics.reduction.terrain_survey import (
     correct_survey,
     require_heights,
@@ -33,9 +33,9 @@ def test_the_window_holds_the_whole_circle():
     dem = 500 + fields.rough_surface((101, 101), 50)
     whole, options = sites([40.3], [61.8], [500]), TerrainOptions(radius=500)
     window = window_around(whole, 500, dem.shape)
-    found = terrain_correction(dem[window], sites_within(whole, *window), options)
+    found = integrate_terrain(dem[window], sites_within(whole, *window), options)
     assert dem[window].size < dem.size / 6
-    assert found.correction == pytest.approx(terrain_correction(dem, whole, options).correction)
+    assert found.correction == pytest.approx(integrate_terrain(dem, whole, options).correction)
 
 
 @pytest.mark.parametrize("dummy", [-9999, -32768, 29_000])

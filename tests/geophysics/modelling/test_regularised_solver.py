@@ -5,7 +5,7 @@ from gravmag.processing.geophysics.forward.measurement import Measurement, Prope
 from gravmag.processing.geophysics.forward.prisms import corner_function
 from gravmag.processing.geophysics.forward.sensitivity import Sensitivity
 from gravmag.processing.geophysics.forward.voxels import Mesh
-from gravmag.processing.geophysics.modelling.inversion import depth_variance, invert
+from gravmag.processing.geophysics.modelling.regularised_solver import depth_variance, invert
 from gravmag.processing.geophysics.modelling.inversion_dual import Dual, Prior, blur
 from hypothesis import given
 from hypothesis import strategies as st

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from gravmag.processing.geophysics.basics.grid import Stations
-from gravmag.processing.geophysics.gridding.kriging import krige, outlier_noise
+from gravmag.processing.geophysics.gridding.kriging_equations import krige, outlier_noise
 from gravmag.processing.geophysics.gridding.variogram import Model, Variogram
 from hypothesis import given, settings
 from hypothesis import strategies as st

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from gravmag.processing.geophysics.reduction.control import match_names, station_medians
+from gravmag.processing.geophysics.reduction.bases_and_positions import match_names, station_medians
 
 
 def test_names_match_loosely_only_where_that_is_unambiguous():

@@ -85,7 +85,7 @@ class _Window(NamedTuple):
     columns: slice
 
 
-def terrain_correction(
+def integrate_terrain(
     dem: Array, sites: Sites, options: TerrainOptions, progress: Progress = SILENT
 ) -> TerrainResult:
     """From heights in metres. Blank cells and the ground beyond the DEM count as level with the station."""

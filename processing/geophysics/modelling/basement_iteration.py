@@ -19,7 +19,7 @@ from ..filters.bands import low_pass
 from ..filters.downward_continuation import downward_continuation, noise_cutoff
 from ..filters.grid_preparation import level_grid
 from ..filters.spectra import tapered_spectrum
-from ..gridding.kriging import krige
+from ..gridding.kriging_equations import krige
 from ..gridding.variogram import Model, Variogram
 from .interface_gravity import SLAB, Interface, InterfaceGravity
 

@@ -12,7 +12,7 @@ from ...formats.text.numbers import parse_number
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
 from ...geophysics.basics.messages import some_of
-from ...geophysics.reduction.control import Base, match_names, station_medians
+from ...geophysics.reduction.bases_and_positions import Base, match_names, station_medians
 from ...geophysics.reduction.readings import Readings
 from ...layers.crs import Crs, longitude_latitude, on_earth
 from ...layers.quantities import ELEVATIONS, MILLIGALS

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from gravmag.processing.geophysics.reduction.gravity_anomalies import cap_attraction
-from gravmag.processing.geophysics.reduction.terrain import Mismatch, Sites, TerrainOptions, terrain_correction
+from gravmag.processing.geophysics.reduction.terrain_integral import Mismatch, Sites, TerrainOptions, integrate_terrain
 from support import fields
 from support.reduction import (
     prism_sum,
@@ -13,7 +13,7 @@ SLAB = 2 * np.pi * fields.G * 2670
 def at_the_centre(dem, height, cell, **options):
     values = (len(dem) // 2, len(dem) // 2, height, cell, cell)
     sites = Sites(*np.array(values, float)[:, None])
-    return terrain_correction(dem, sites, TerrainOptions(**options)).correction[0]
+    return integrate_terrain(dem, sites, TerrainOptions(**options)).correction[0]
 
 
 @pytest.mark.parametrize("curvature", [False, True])
@@ -24,7 +24,7 @@ def test_blocks_match_a_full_prism_sum(curvature):
     sites = Sites(row + 0.2, column - 0.1, dem[row, column], np.full(3, 90.0), np.full(3, 130.0))
     stations = zip(90 * sites.column, 130 * sites.row, sites.height)
     expected = [prism_sum(dem, x, y, (90, 130), station, curvature) for station in stations]
-    found = terrain_correction(dem, sites, TerrainOptions(curvature=curvature))
+    found = integrate_terrain(dem, sites, TerrainOptions(curvature=curvature))
     assert found.correction == pytest.approx(expected, rel=0.003)
 
 
