@@ -13,7 +13,7 @@ from ..geophysics.basics.robust import rms
 from ..geophysics.gridding import cross_validation, grid_merging
 from ..geophysics.gridding import minimum_curvature as curvature
 from ..geophysics.gridding.equivalent_sources import grid_by_sources
-from ..geophysics.gridding.kriged_grid import KrigingSettings, grid_by_kriging, variogram_numbers
+from ..geophysics.gridding.kriging import KrigingSettings, grid_by_kriging, variogram_numbers
 from ..geophysics.gridding.variogram import Model
 from .arguments import one_of
 from .data_arrays import is_data_array, per_station

@@ -10,7 +10,7 @@ import numpy as np
 from ..geophysics.basics.grid import Array
 from ..geophysics.basics.robust import rms
 from ..geophysics.gridding.cross_validation import METHOD_NAMES, METHODS, Validation
-from ..geophysics.gridding.kriged_grid import KrigedGrid, KrigingSettings, variogram_numbers
+from ..geophysics.gridding.kriging import KrigedGrid, KrigingSettings, variogram_numbers
 from ..geophysics.gridding.variogram import empirical_variogram
 from ..layers.provenance import Quantity
 from .ramps import BLUE, GREY, RED

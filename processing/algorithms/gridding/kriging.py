@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...geophysics.gridding.kriged_grid import NUMBERS, KrigingSettings, grid_by_kriging
+from ...geophysics.gridding.kriging import NUMBERS, KrigingSettings, grid_by_kriging
 from ...geophysics.gridding.variogram import Model
 from ...layers.provenance import Quantity
 from ...presentation import scales

@@ -7,7 +7,7 @@ import numpy as np
 from ...geophysics.basics.constants import CAP_RADIUS, CRUST_DENSITY
 from ...geophysics.basics.grid import Array
 from ...geophysics.reduction.terrain_integral import SEA_WATER_DENSITY, Mismatch, Sites, TerrainOptions
-from ...geophysics.reduction.terrain_survey import (
+from ...geophysics.reduction.terrain_correction import (
     correct_survey,
     over_dem,
     require_heights,

@@ -15,7 +15,7 @@ from ...geophysics.basics.grid import Array, Grid
 from ...geophysics.reduction import hammer
 from ...geophysics.reduction.gravity_anomalies import possible_heights
 from ...geophysics.reduction.terrain_integral import SEA_WATER_DENSITY, Mismatch, Sites, TerrainOptions
-from ...geophysics.reduction.terrain_survey import (
+from ...geophysics.reduction.terrain_correction import (
     correct_survey,
     over_dem,
     require_heights,

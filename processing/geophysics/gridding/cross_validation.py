@@ -15,7 +15,7 @@ from ..basics.rounding import significant
 from .blocks import COINCIDENT, block_folds, gap_size
 from .coverage import default_cell_size
 from .equivalent_sources import predict_by_sources
-from .kriged_grid import choose_variogram, prepare_stations
+from .kriging import choose_variogram, prepare_stations
 from .kriging_equations import krige, outlier_noise
 from .minimum_curvature import minimum_curvature
 from .station_layout import Survey, central

@@ -1,4 +1,7 @@
-"""Depth to basement: the checks before the iteration, and what its result should tell the user."""
+"""Depth to basement: the checks before the iteration, and what its result should tell the user.
+
+The iteration is in ``basement_iteration.py``, and the interface's field in ``interface_gravity.py``.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""3D inversion of a survey: its mesh, prior and regional, and the model that results."""
+"""3D inversion of a survey: its mesh, prior and regional, and the model that results.
+
+The equations are in ``regularised_solver.py``, and their dual form in ``inversion_dual.py``.
+"""
 
 from __future__ import annotations
 

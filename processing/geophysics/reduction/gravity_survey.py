@@ -1,4 +1,8 @@
-"""Screened readings to the gravity of stations: the tide, the adjustment, and a judgement of the result."""
+"""Screened readings to the gravity of stations: the tide, the adjustment, and a judgement of the result.
+
+The equations are in ``tide.py`` and ``network_fit.py``, and the choice of drift and scale in
+``network_adjustment.py``.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""A survey's terrain corrections: the part of a DEM that they need, its gaps, and how far to trust the result."""
+"""A survey's terrain corrections: the part of a DEM that they need, its gaps, and how far to trust the result.
+
+The equations are in ``terrain_integral.py``.
+"""
 
 from __future__ import annotations
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from gravmag.processing.geophysics.basics.errors import InputError
 from gravmag.processing.geophysics.reduction.terrain_integral import Sites, TerrainOptions, integrate_terrain
-from gravmag.processing.geophysics.reduction.terrain_survey import (
+from gravmag.processing.geophysics.reduction.terrain_correction import (
     correct_survey,
     require_heights,
     sites_within,

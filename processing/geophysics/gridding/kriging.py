@@ -1,4 +1,7 @@
-"""Gridding by kriging from start to end: averaging the stations, choosing the variogram, and the grids."""
+"""Gridding by kriging from start to end: averaging the stations, choosing the variogram, and the grids.
+
+The equations are in ``kriging_equations.py``, and the variogram's fit in ``variogram_fitting.py``.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
 import numpy as np
 from gravmag.processing.geophysics.basics.grid import Lattice, Stations
-from gravmag.processing.geophysics.gridding.kriged_grid import KrigingSettings, grid_by_kriging
+from gravmag.processing.geophysics.gridding.kriging import KrigingSettings, grid_by_kriging
 from gravmag.processing.geophysics.gridding.variogram import Model
 from scipy.spatial.distance import cdist
 from support import fields
