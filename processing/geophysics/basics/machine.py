@@ -18,6 +18,9 @@ Result = TypeVar("Result")
 
 # Beyond this, numpy's short calls mostly wait for the interpreter lock.
 MAX_THREADS = 8
+USABLE_SHARE = 0.8  # of the memory; the rest is left to QGIS and the system
+ASSUMED_USABLE = 8e9  # bytes, if Windows does not say
+CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")  # holds bytes, or the word "max"
 
 
 def core_count() -> int:
@@ -51,14 +54,17 @@ def chunks(count: int, size: int) -> list[slice]:
 def usable_memory() -> float:
     """Bytes that a computation may count on."""
     if sys.platform == "win32":
-        status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX, whose first member is its size
+        # MEMORYSTATUSEX is eight words of 64 bits. The first must state its size, and the second gets the total.
+        status = (ctypes.c_uint64 * 8)()
+        status[0] = ctypes.sizeof(status)
         ctypes.windll.kernel32.GlobalMemoryStatusEx(status)
-        return 0.8 * status[1] or 8e9
+        total = status[1]
+        return USABLE_SHARE * total if total else ASSUMED_USABLE
     total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    container_limit = Path("/sys/fs/cgroup/memory.max")
-    if container_limit.exists() and (limit := container_limit.read_text().strip()).isdigit():
+    limit = CONTAINER_LIMIT.read_text().strip() if CONTAINER_LIMIT.exists() else ""
+    if limit.isdigit():
         total = min(total, int(limit))
-    return 0.8 * total
+    return USABLE_SHARE * total
 
 
 def require_memory(needed: float, task: str, remedy: str) -> None:

@@ -29,6 +29,10 @@ SMOOTHING_RANGE = 15.0  # the smoother damps eigenvalues down to the largest ove
 # Coarse grids cannot bend around each value as fine ones do; at full weight the values would lock them.
 COARSE_WEIGHT = 0.5
 
+VALUE_NODES = 3  # along each axis, a value weighs this many nodes
+#: The steps down and across from a node to those that it is tied to. Opposite steps are equally far from the ends.
+STENCIL = list(product(range(1 - VALUE_NODES, VALUE_NODES), repeat=2))
+
 #: Symmetric banded matrices along the rows and along the columns, whose Kronecker products are summed.
 Roughness = Sequence[tuple[Any, Any]]
 
@@ -74,32 +78,41 @@ def _grid_shape(roughness: Roughness) -> tuple[int, int]:
     return along_rows.shape[0], along_columns.shape[0]
 
 
+def _band(matrix: Any, offset: int) -> Array:
+    """A diagonal with an item for each column, as SciPy's diagonal format stores it."""
+    return np.pad(matrix.diagonal(offset), (max(offset, 0), max(-offset, 0)))
+
+
+def _nodes_with_partner(step: int) -> list[int]:
+    """Those of a value's nodes along an axis that have another of them ``step`` nodes before."""
+    return [node for node in range(VALUE_NODES) if 0 <= node - step < VALUE_NODES]
+
+
 def _assemble(roughness: Roughness, rows: AxisWeights, columns: AxisWeights, weight: float) -> Any:
-    """The system as a matrix of 25 diagonals, one for each node of the stencil, in single precision."""
-    shape = _grid_shape(roughness)
-    size = shape[0] * shape[1]
-    corner = rows.first * shape[1] + columns.first
-    occupied, group = np.unique(corner, return_inverse=True)
-
-    def band(matrix: Any, offset: int) -> Array:
-        return np.pad(matrix.diagonal(offset), (max(offset, 0), max(-offset, 0)))
-
-    offsets = list(product(range(-2, 3), repeat=2))
-    diagonals: Array = np.zeros((25, size), np.float32)
-    # The matrix is symmetric, so the stencil's centre and its second half give the first.
-    for number in range(12, 25):
-        down, across = offsets[number]
-        diagonal = np.ravel(sum(np.outer(band(r, down), band(c, across)) for r, c in roughness))
-        # Each value ties those pairs of its 3 × 3 nodes that lie this far apart.
-        for i in range(down, 3):
-            row_part = weight * rows.weights[i] * rows.weights[i - down]
-            for j in range(max(across, 0), 3 + min(across, 0)):
-                share = row_part * columns.weights[j] * columns.weights[j - across]
-                diagonal[occupied + i * shape[1] + j] += np.bincount(group, share, len(occupied))
-        shift = down * shape[1] + across
+    """The system as a matrix with a diagonal for each step of the stencil, in single precision."""
+    height, width = _grid_shape(roughness)
+    size = height * width
+    # Values whose nodes start at the same corner add to the same entries, so they are summed first.
+    corners, corner_of_value = np.unique(rows.first * width + columns.first, return_inverse=True)
+    shifts = [down * width + across for down, across in STENCIL]
+    diagonals: Array = np.zeros((len(STENCIL), size), np.float32)
+    centre = len(STENCIL) // 2
+    for number in range(centre, len(STENCIL)):
+        down, across = STENCIL[number]
+        bands = (np.outer(_band(on_rows, down), _band(on_columns, across)) for on_rows, on_columns in roughness)
+        diagonal = np.ravel(sum(bands))
+        # Each value ties those pairs of its nodes that lie this step apart, by the product of their weights.
+        for row in _nodes_with_partner(down):
+            row_tie = weight * rows.weights[row] * rows.weights[row - down]
+            for column in _nodes_with_partner(across):
+                tie = row_tie * columns.weights[column] * columns.weights[column - across]
+                diagonal[corners + row * width + column] += np.bincount(corner_of_value, tie, len(corners))
         diagonals[number] = diagonal
-        diagonals[24 - number, : size - shift] = diagonal[shift:]
-    return sparse.dia_matrix((diagonals, [i * shape[1] + j for i, j in offsets]), (size, size))
+        # The matrix is symmetric, so the opposite step has the same entries, shifted.
+        opposite = len(STENCIL) - 1 - number
+        shift = shifts[number]
+        diagonals[opposite, : size - shift] = diagonal[shift:]
+    return sparse.dia_matrix((diagonals, shifts), (size, size))
 
 
 class _Level:

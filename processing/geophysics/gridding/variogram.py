@@ -15,6 +15,11 @@ from ..basics.trend import fit_plane
 
 TABLE_STEPS = 4096
 TABLE_END = 12.0  # ranges; the Matérn model is taken as level beyond
+# Bessel's function is taken at √(this × smoothness) times the lag, so that the model is near 0.95 at one range.
+MATERN_SCALE = 12
+# The least nugget, as shares of the variogram's largest rise and of its sill.
+NUGGET_PER_RISE = 1e-10
+NUGGET_PER_SILL = 1e-13
 # The empirical variogram pairs some stations with their neighbours for short lags, and any two for long ones.
 PAIRED_STATIONS = 4000
 PAIRED_NEIGHBOURS = 12
@@ -81,11 +86,17 @@ def _matern_table(smoothness: float) -> Array:
 
     The rows are Hermite's coefficients, from that of the cube down.
     """
+    # The formulas fail at a lag of 0, where the value and the slope are put in as 0.
     root = np.linspace(0, np.sqrt(TABLE_END), TABLE_STEPS + 1)[1:]
-    x = root**2 * np.sqrt(12 * smoothness)
+    root_step = root[0]
+    x = root**2 * np.sqrt(MATERN_SCALE * smoothness)
     factor = 2 ** (1 - smoothness) / special.gamma(smoothness)
-    value = np.r_[0, 1 - factor * x**smoothness * special.kv(smoothness, x)]
-    slope = np.r_[0, factor * x**smoothness * special.kv(smoothness - 1, x) * 2 * x / root * root[0]]
+    correlation = factor * x**smoothness * special.kv(smoothness, x)
+    value = np.r_[0, 1 - correlation]
+    # The derivative of x^ν K_ν is −x^ν K_(ν−1), and that of x by the root is 2x / root.
+    slope_by_x = factor * x**smoothness * special.kv(smoothness - 1, x)
+    slope_by_root = slope_by_x * 2 * x / root
+    slope = np.r_[0, slope_by_root * root_step]  # for one step of the table
     step = np.diff(value)
     cubic = slope[1:] + slope[:-1] - 2 * step
     quadratic = 3 * step - slope[1:] - 2 * slope[:-1]
@@ -106,7 +117,7 @@ def _matern(lag: Array, smoothness: float) -> Array:
 
 def least_nugget(largest_rise: float) -> float:
     """The nugget, as a share of the sill, that keeps a smooth model's system solvable."""
-    return 1e-10 * largest_rise + 1e-13
+    return NUGGET_PER_RISE * largest_rise + NUGGET_PER_SILL
 
 
 class EmpiricalVariogram(NamedTuple):

@@ -25,9 +25,15 @@ ANISOTROPY_GAIN = 8.0  # in log-likelihood; groups overlap, so the textbook 3 wo
 ANISOTROPY_STATIONS = 30  # with fewer, none is sought
 
 START_NUGGET = 1e-3  # of the variance
+START_RANGE_PARTS = 3  # the range starts at the survey's diagonal over this,
+START_GAUSSIAN_RANGE = 6  # but the Gaussian model's at so many distances between neighbours
 START_SHAPE = 1.2
 START_RATIO = 1.4
 START_BEARINGS = (0, 45, 90, 135)
+SILL_LIMITS = (1e-6, 1e6)  # times the sill at the start
+NUGGET_LIMITS = (1e-12, 1e3)  # likewise
+SHORTEST_RANGE = 0.5  # of the distance between neighbours
+LONGEST_RANGE = 10  # times the survey's diagonal
 SHAPE_LIMITS = {Model.MATERN: (0.3, 4.0), Model.POWER: (0.1, 1.98)}
 RATIO_LIMITS = (1.0, 8.0)
 BEARING_LIMITS = (-360.0, 540.0)  # a whole turn beyond 0 to 180, so that the search meets no wall
@@ -132,7 +138,7 @@ def fit_variogram(
     variance = float(stations.values.var()) or 1.0
     fits = []
     for number, each in enumerate(models):
-        reach = 6 * likelihood.short_lag if each is Model.GAUSSIAN else likelihood.long_lag / 3
+        reach = _start_range(likelihood, each)
         start = replace(Variogram(each, variance, reach, START_NUGGET * variance, START_SHAPE), **given)
         fits.append(_optimise(likelihood, start, given, directional=False, progress=progress.step(number, steps)))
     fits.sort(key=lambda fit: fit.cost)
@@ -148,6 +154,12 @@ def fit_variogram(
     return replace(best.variogram, bearing=best.variogram.bearing % 180)
 
 
+def _start_range(likelihood: _Likelihood, model: Model) -> float:
+    if model is Model.GAUSSIAN:
+        return START_GAUSSIAN_RANGE * likelihood.short_lag
+    return likelihood.long_lag / START_RANGE_PARTS
+
+
 def _fit_anisotropy(
     likelihood: _Likelihood, isotropic: Variogram, given: dict[str, float], progress: Progress
 ) -> _Fit:
@@ -160,9 +172,12 @@ def _limits(
     likelihood: _Likelihood, start: Variogram, given: dict[str, float], directional: bool
 ) -> dict[str, tuple[float, float]]:
     """The numbers that bear on the model, each with the limits that keep it meaningful."""
-    limits = {"sill": (start.sill * 1e-6, start.sill * 1e6), "nugget": (start.sill * 1e-12, start.sill * 1e3)}
+    limits = {
+        "sill": (start.sill * SILL_LIMITS[0], start.sill * SILL_LIMITS[1]),
+        "nugget": (start.sill * NUGGET_LIMITS[0], start.sill * NUGGET_LIMITS[1]),
+    }
     if start.model is not Model.POWER:  # whose range only rescales its sill
-        limits["range"] = (likelihood.short_lag / 2, 10 * likelihood.long_lag)
+        limits["range"] = (SHORTEST_RANGE * likelihood.short_lag, LONGEST_RANGE * likelihood.long_lag)
     if start.model.has_shape:
         limits["shape"] = SHAPE_LIMITS[start.model]
     if directional:

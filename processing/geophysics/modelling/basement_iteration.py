@@ -39,10 +39,12 @@ COMMON_SHARE = 0.2  # of the shifts' RMS; a larger mean is taken for a wrong zer
 # The shares of a shift that are applied at once. Depth answers more strongly than a slab's would.
 COMMON_STEP = 0.7
 LOCAL_STEP = 0.5
+# Local shifts are spread by kriging with a power variogram.
+SPREAD_EXPONENT = 1.5  # 1 would put a cone on each borehole, and nearly 2 a stiff plate through them all
+SPREAD_NUGGET = 1e-6  # of the rise across the grid; keeps boreholes at one place solvable
 
-WIDTHS_PER_DEPTH = (
-    10  # for the default cutoff, a basin is taken as at least so much shallower than the grid is wide
-)
+# For the default cutoff:
+WIDTHS_PER_DEPTH = 10  # a basin is taken as at least so much shallower than the grid is wide
 RIM_RATIO = 3  # and its rim, which carries the shortest waves, as so much shallower than that
 
 
@@ -121,7 +123,8 @@ def _spread(shifts: Stations, grid: Grid) -> Array:
     if not np.ptp(shifts.positions, axis=0).any():
         return np.full(grid.shape, shifts.values.mean())
     nodes = np.stack(np.meshgrid(grid.east, grid.north), axis=-1).reshape(-1, 2)
-    variogram = Variogram(Model.POWER, sill=1, range=float(grid.east[-1]), nugget=1e-6, shape=1.5)
+    width = float(grid.east[-1])
+    variogram = Variogram(Model.POWER, sill=1, range=width, nugget=SPREAD_NUGGET, shape=SPREAD_EXPONENT)
     return krige(shifts, nodes, variogram, with_error=False).reshape(grid.shape)
 
 

@@ -30,6 +30,11 @@ MAX_RISE = 0.99  # of a vertex's depth, so that it stays below the stations
 DIFFERENCE_STEP = 1e-5  # of the largest shift
 TOLERANCE = 1e-5  # the fit ends when a step lowers its cost by less than this share
 MAX_EVALUATIONS = 80
+LEAST_PROPERTY_SCALE = 1e-3  # of the span of its limits
+SLIVER = 1e-12  # parts a property's limits if they are equal, which the solver refuses
+# For derivatives, an endless strike is cut to so many largest shifts and so many metres more.
+LONG_STRIKE_SHIFTS = 1e4
+LONG_STRIKE_METRES = 1e7
 
 
 @dataclass(frozen=True)
@@ -129,13 +134,14 @@ class _ShapeFit:
         values = np.array([getattr(bodies[number].properties, name) for number in free])
         low, high = np.array([limits_of(bodies[number], name) for number in free]).reshape(-1, 2).T
         # A property that starts at zero takes its scale from its limits.
-        value_scale = np.maximum(np.abs(values), 1e-3 * (high - low) + 1e-12)
+        least_scale = LEAST_PROPERTY_SCALE * (high - low) + SLIVER
+        value_scale = np.maximum(np.abs(values), least_scale)
 
         count = len(self._vertices)
         shift = np.full(count, self._max_shift)
         rise = np.minimum(shift, MAX_RISE * headroom(self._vertices, target.stations))
         self._lower = np.r_[-shift, -shift, low]
-        self._upper = np.r_[shift, rise, high + 1e-12]  # the solver refuses equal bounds
+        self._upper = np.r_[shift, rise, high + SLIVER]
         self._start = np.r_[np.zeros(2 * count), values]
         self._scale = np.r_[np.full(2 * count, typical_shift), value_scale]
 
@@ -159,7 +165,7 @@ class _ShapeFit:
 
     def _edge_fields(self, body: Body, start: Array, end: Array) -> Array:
         # A very long strike stands for an endless one, whose large terms would swamp a difference.
-        strike = min(body.strike, 1e4 * self._max_shift + 1e7)
+        strike = min(body.strike, LONG_STRIKE_SHIFTS * self._max_shift + LONG_STRIKE_METRES)
         return edge_fields(start, end, strike, self._target.stations, self._target.measurement, body.properties)
 
     def _jacobian(self, unknowns: Array) -> Array:
