@@ -11,8 +11,8 @@ from ..geophysics.basics.grid import Array
 from ..geophysics.forward.measurement import Measurement
 from ..geophysics.forward.polygons import Body
 from ..geophysics.forward.voxels import Voxels
-from ..geophysics.modelling.regularised_solver import Outcome
 from ..geophysics.modelling.invert_3d import Inversion
+from ..geophysics.modelling.regularised_solver import Outcome
 from ..layers.provenance import Quantity
 from . import ramps
 from .ramps import BLUE, GREY, RED

@@ -67,7 +67,9 @@ def basin():
     gravity = surfaces.layer_on_grid(Grid(0 * depth, CELL, CELL), -depth, 0, corner)
     grid, interface = Grid(gravity, CELL, CELL), basement_iteration.Interface(-300)
     seconds, relief = timed(
-        lambda: basement_iteration.invert_interface(grid, interface, basement_iteration.default_cutoff(grid, interface))
+        lambda: basement_iteration.invert_interface(
+            grid, interface, basement_iteration.default_cutoff(grid, interface)
+        )
     )
     return {"seconds": seconds, "error": float(np.abs(relief.depth - depth).max())}
 
@@ -80,7 +82,9 @@ def invert(size):
         corner = prisms.corner_function(Measurement(), Properties(1, 1))
         operator = Sensitivity(mesh, np.column_stack([x, y, 0 * x + 1]), corner)
         depth = np.zeros(mesh.shape) - mesh.centres[:, None, None]
-        prior = regularised_solver.Prior(regularised_solver.depth_variance(depth, depth > 0, mesh.thickness, CELL / 2, 1.8))
+        prior = regularised_solver.Prior(
+            regularised_solver.depth_variance(depth, depth > 0, mesh.thickness, CELL / 2, 1.8)
+        )
         return regularised_solver.invert(operator, gravity, np.full(len(x), error), prior)
 
     seconds, outcome = timed(work)

@@ -6,7 +6,16 @@ import numpy as np
 from qgis.core import QgsProcessingParameterDateTime
 
 from ...formats.text.column_names import words
-from ...formats.text.times import DAY, SPREADSHEET_EPOCH, DateOrder, parse_date, parse_moments, split_clock
+from ...formats.text.times import (
+    TIME_UNITS,
+    DateOrder,
+    elapsed_seconds,
+    named_time_unit,
+    parse_date,
+    parse_moments,
+    serial_moments,
+    split_clock,
+)
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
 from ...geophysics.reduction.times import Times
@@ -17,12 +26,7 @@ from ..framework.run import Run
 TIME_UNIT = "TIME_UNIT"
 DATE_ORDER = "DATE_ORDER"
 
-_UNITS = {"Seconds": 1.0, "Minutes": 60.0, "Hours": 3600.0, "Days": DAY}
-_PACKED = "hhmmss"
-_UNIT_CHOICES = ["From the field's name", *_UNITS, _PACKED]
-_UNIT_WORDS = {"s": "Seconds", "sec": "Seconds", "secs": "Seconds", "min": "Minutes", "mins": "Minutes"}
-_UNIT_WORDS |= {"h": "Hours", "hr": "Hours", "hour": "Hours"} | {unit.lower(): unit for unit in [*_UNITS, _PACKED]}
-_SERIAL_DAYS = (20_000, 60_000)  # a spreadsheet's day numbers for 1954 and 2064
+_UNIT_CHOICES = ["From the field's name", *TIME_UNITS]
 
 
 def add_clock_options(algorithm: Algorithm) -> None:
@@ -69,12 +73,8 @@ def _date_parts(rows: Rows, field: str, order: DateOrder) -> tuple[Array, Array,
     days, clock, offset = parse_moments(rows.texts(field), order, field)
     if np.isfinite(days).any():
         return days, clock, offset
-    serial = rows.numbers(field)
-    plausible = (serial > _SERIAL_DAYS[0]) & (serial < _SERIAL_DAYS[1])
-    if not plausible.any():
-        raise InputError(f"Field '{field}' holds no dates. Write them as 2024-01-31.")
     unstated = np.full(len(rows), np.nan)
-    return np.where(plausible, (serial - SPREADSHEET_EPOCH) * DAY, np.nan), unstated, unstated
+    return serial_moments(rows.numbers(field), field), unstated, unstated
 
 
 def _elapsed(run: Run, rows: Rows, field: str) -> Array:
@@ -84,15 +84,11 @@ def _elapsed(run: Run, rows: Rows, field: str) -> Array:
         raise InputError(f"Field '{field}' holds no times. Write them as 14:30:00 or 2024-01-31 14:30:00.")
     unit = run.option(TIME_UNIT, _UNIT_CHOICES)
     if unit == _UNIT_CHOICES[0]:
-        unit = next((_UNIT_WORDS[word] for word in words(field) if word in _UNIT_WORDS), "")
+        unit = named_time_unit(field)
         if not unit:
             raise InputError(f"The times in '{field}' are plain numbers. Choose their unit, under Advanced.")
         run.chose(TIME_UNIT, unit, f"from the name '{field}'")
-    if unit == _PACKED:
-        hours = values // 10_000
-        minutes = values // 100 % 100
-        return hours * 3600 + minutes * 60 + values % 100
-    return values * _UNITS[unit]
+    return elapsed_seconds(values, unit)
 
 
 def add_date(algorithm: Algorithm, name: str, label: str, help_: str) -> None:

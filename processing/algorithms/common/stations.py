@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ...formats.tables.coordinates import could_be_degrees, require_degrees
+from ...formats.tables.coordinates import could_be_degrees, likely_degrees, require_degrees
 from ...formats.text.column_names import words
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
@@ -26,7 +26,6 @@ GRAVITY_NAMES = ("gravity", "grav", "gobs", "obsg", "observed", "obs", "g")
 HEIGHT_NAMES = ("height", "elevation", "elev", "altitude", "alt", "z", "h")
 HEIGHT_FIELD = "HEIGHT_FIELD"
 HEIGHT_HELP = "Height above the datum in metres. If empty, the points' Z, or else found by name."
-NARROW = 5  # coordinates without a CRS that span less than this are likelier degrees than metres
 MOST_SAMPLED = 2000  # positions, in finding a layer's bounds in another CRS
 
 
@@ -76,8 +75,7 @@ def plane_for(run: Run, x: Array, y: Array, source: Source, crs_parameter: str =
     """A plane on which to work with positions of ``source``: in the CRS asked for, its own, or its UTM zone."""
     crs = run.algorithm.parameterAsCrs(run.parameters, crs_parameter, run.context) if crs_parameter else Crs()
     if not source.crs.isValid():
-        narrow = max(np.nanmax(axis) - np.nanmin(axis) for axis in (x, y)) < NARROW
-        if crs.isGeographic() or (could_be_degrees(x, y) and (narrow or crs.isValid())):
+        if crs.isGeographic() or likely_degrees(x, y) or (crs.isValid() and could_be_degrees(x, y)):
             raise InputError(f"{source.name} has no CRS, and may be in degrees. {NO_CRS_ADVICE}")
         if crs.isValid():
             run.warn(f"{source.name} has no CRS, so its coordinates are taken as they are, in {crs_name(crs)}.")

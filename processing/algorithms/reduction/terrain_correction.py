@@ -6,7 +6,6 @@ import numpy as np
 
 from ...geophysics.basics.constants import CAP_RADIUS, CRUST_DENSITY
 from ...geophysics.basics.grid import Array
-from ...geophysics.reduction.terrain_integral import SEA_WATER_DENSITY, Mismatch, Sites, TerrainOptions
 from ...geophysics.reduction.terrain_correction import (
     correct_survey,
     over_dem,
@@ -14,6 +13,7 @@ from ...geophysics.reduction.terrain_correction import (
     sites_within,
     window_around,
 )
+from ...geophysics.reduction.terrain_integral import SEA_WATER_DENSITY, Mismatch, Sites, TerrainOptions
 from ...layers.crs import local_scales
 from ...layers.provenance import Quantity
 from ...layers.quantities import ELEVATIONS

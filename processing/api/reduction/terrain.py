@@ -14,7 +14,6 @@ from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array, Grid
 from ...geophysics.reduction import hammer
 from ...geophysics.reduction.gravity_anomalies import possible_heights
-from ...geophysics.reduction.terrain_integral import SEA_WATER_DENSITY, Mismatch, Sites, TerrainOptions
 from ...geophysics.reduction.terrain_correction import (
     correct_survey,
     over_dem,
@@ -22,6 +21,7 @@ from ...geophysics.reduction.terrain_correction import (
     sites_within,
     window_around,
 )
+from ...geophysics.reduction.terrain_integral import SEA_WATER_DENSITY, Mismatch, Sites, TerrainOptions
 from ..arguments import CallersGrid, columns, numbers, one_of, read_grid
 from ..coordinates import as_crs, transform, unproject
 from ..data_arrays import per_station, takes_grid

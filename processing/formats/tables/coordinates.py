@@ -13,6 +13,7 @@ from ..text.column_names import EASTING, LATITUDE, LONGITUDE, NORTHING, coordina
 from ..text.numbers import find_dummies, parse_angle, parse_number
 from .table import Table, as_floats
 
+NARROW = 5  # coordinates without a CRS that span less than this are likelier degrees than metres
 _PARTS_OF_A_DEGREE = (({"min", "mins", "minutes"}, 60), ({"sec", "secs", "seconds"}, 3600))
 _NEGATIVE_SIDE = {"EW": "west", "NS": "south"}
 
@@ -153,6 +154,12 @@ def names_degrees(x_name: str, y_name: str) -> bool:
 
 def could_be_degrees(x: Array, y: Array) -> bool:
     return bool(np.nanmax(np.abs(x)) <= 360 and np.nanmax(np.abs(y)) <= 90)
+
+
+def likely_degrees(x: Array, y: Array) -> bool:
+    """Whether positions without a CRS lie too close together to be a survey in metres."""
+    span = max(np.nanmax(axis) - np.nanmin(axis) for axis in (x, y))
+    return could_be_degrees(x, y) and bool(span < NARROW)
 
 
 def require_degrees(x: Array, y: Array, x_name: str = "x", y_name: str = "y") -> None:

@@ -11,12 +11,24 @@ import numpy as np
 
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
+from .column_names import words
 from .numbers import is_blank
 
 EPOCH = datetime(1970, 1, 1)  # naive, as are all times until an offset is applied
 DAY = 86_400.0
 SPREADSHEET_EPOCH = 25_569  # the day number of 1970-01-01
+SERIAL_DAYS = (20_000, 60_000)  # a spreadsheet's day numbers for 1954 and 2064
 CENTURY_PIVOT = 50  # a year of two digits is in the 1900s from this one on
+
+_SECONDS_IN = {"Seconds": 1.0, "Minutes": 60.0, "Hours": 3600.0, "Days": DAY}
+_PACKED = "hhmmss"  # 14:30:05 as the number 143005
+TIME_UNITS = (*_SECONDS_IN, _PACKED)
+_UNIT_WORDS = {
+    **{unit.lower(): unit for unit in TIME_UNITS},
+    **dict.fromkeys(["s", "sec", "secs"], "Seconds"),
+    **dict.fromkeys(["min", "mins"], "Minutes"),
+    **dict.fromkeys(["h", "hr", "hour"], "Hours"),
+}
 
 
 class DateOrder(Enum):
@@ -131,6 +143,29 @@ def parse_moments(cells: Sequence[str], order: DateOrder, column: str) -> tuple[
     return days, clock, offset
 
 
+def serial_moments(serial: Array, column: str) -> Array:
+    """The instants of a spreadsheet's day numbers, with NaN for those outside 1954 to 2064."""
+    plausible = (serial > SERIAL_DAYS[0]) & (serial < SERIAL_DAYS[1])
+    if not plausible.any():
+        raise InputError(f"Field '{column}' holds no dates. Write them as 2024-01-31.")
+    return np.where(plausible, (serial - SPREADSHEET_EPOCH) * DAY, np.nan)
+
+
+def named_time_unit(column: str) -> str:
+    """The unit that a column's name states, as one of ``TIME_UNITS``; empty if it states none."""
+    return next((_UNIT_WORDS[word] for word in words(column) if word in _UNIT_WORDS), "")
+
+
+def elapsed_seconds(values: Array, unit: str) -> Array:
+    """Plain numbers in one of ``TIME_UNITS``, as seconds."""
+    if unit != _PACKED:
+        return values * _SECONDS_IN[unit]
+    hours = values // 10_000
+    minutes = values // 100 % 100
+    seconds = values % 100
+    return hours * 3600 + minutes * 60 + seconds
+
+
 def iso_text(seconds: float, zone: str = "Z") -> str | None:
     if not np.isfinite(seconds):
         return None
@@ -157,7 +192,7 @@ def as_iso_dates(cells: Sequence[str], order: DateOrder, column: str) -> list[st
 
 def as_iso_serials(values: Array) -> list[str | None] | None:
     """A spreadsheet's day numbers as ISO 8601; None unless they all fall between 1954 and 2064."""
-    if np.isnan(values).all() or np.nanmin(values) < 20_000 or np.nanmax(values) > 60_000:
+    if np.isnan(values).all() or np.nanmin(values) < SERIAL_DAYS[0] or np.nanmax(values) > SERIAL_DAYS[1]:
         return None
     texts = [iso_text(round((value - SPREADSHEET_EPOCH) * DAY, 1), "") for value in values.tolist()]
     return texts if np.nan_to_num(values % 1).any() else [text and text[:10] for text in texts]

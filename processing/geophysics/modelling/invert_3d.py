@@ -25,9 +25,9 @@ from ..forward.polygons import SENSOR_CLEARANCE
 from ..forward.prisms import corner_function
 from ..forward.sensitivity import Sensitivity, level_count, padded_shape
 from ..forward.voxels import Mesh, Voxels
-from .regularised_solver import MAX_ITERATIONS, Outcome, depth_variance, invert
 from .inversion_data import Survey
 from .inversion_dual import Prior
+from .regularised_solver import MAX_ITERATIONS, Outcome, depth_variance, invert
 
 # Below Li and Oldenburg's 2 and 3, which with the blur put the centroids of buried blocks too deep.
 DEPTH_EXPONENTS = {"density": 1.8, "susceptibility": 2.0}

@@ -11,8 +11,8 @@ from ..basics.grid import Array
 from ..basics.messages import Chose, Journal
 from ..basics.progress import SILENT, Progress
 from .igrf import MainField, decimal_years, igrf
-from .table_rows import RowJournal
 from .spikes_and_diurnal import base_field_at, despike
+from .table_rows import RowJournal
 from .times import DAY, HOUR, MINUTE, Times, span_text
 
 EARTH_FIELD = (15_000, 90_000)  # nT, generously

@@ -16,8 +16,8 @@ from ..basics.progress import SILENT, Progress
 from ..basics.robust import robust_spread
 from ..basics.rounding import significant
 from .local_spline import NEIGHBOURS, local_spline
-from .table_rows import RowJournal, for_all_rows, number_labels
 from .suspect_stations import find_duplicates, find_outliers
+from .table_rows import RowJournal, for_all_rows, number_labels
 
 ENOUGH_COMMON = 3  # shared stations; with so many, nearby ones are not compared
 NEAR_SPACINGS = 2  # by default, stations are nearby within so many distances between neighbours

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from gravmag.processing.formats.tables.coordinates import find_coordinate_columns
+from gravmag.processing.formats.tables.coordinates import find_coordinate_columns, likely_degrees
 from support.file_samples import (
     positions,
 )
@@ -40,3 +40,10 @@ def test_the_crs_chooses_between_two_pairs_of_coordinates(read):
 )
 def test_angles_and_hemispheres(read, content):
     assert np.ravel(positions(read(content))) == pytest.approx([36.5, -0.75])
+
+
+def test_only_a_narrow_survey_within_the_range_of_degrees_is_likely_in_them():
+    x, y = np.array([[36.1, 36.4], [-2.0, -1.7]])
+    assert likely_degrees(x, y)
+    assert not likely_degrees(x + 1000, y)
+    assert not likely_degrees(np.array([0, 40]), np.array([0, 40]))

@@ -5,8 +5,8 @@ from gravmag.processing.geophysics.forward.measurement import Measurement, Prope
 from gravmag.processing.geophysics.forward.prisms import corner_function
 from gravmag.processing.geophysics.forward.sensitivity import Sensitivity
 from gravmag.processing.geophysics.forward.voxels import Mesh
-from gravmag.processing.geophysics.modelling.regularised_solver import depth_variance, invert
 from gravmag.processing.geophysics.modelling.inversion_dual import Dual, Prior, blur
+from gravmag.processing.geophysics.modelling.regularised_solver import depth_variance, invert
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import lsq_linear

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 from gravmag.processing.geophysics.basics.errors import InputError
-from gravmag.processing.geophysics.reduction.terrain_integral import Sites, TerrainOptions, integrate_terrain
 from gravmag.processing.geophysics.reduction.terrain_correction import (
     correct_survey,
     require_heights,
     sites_within,
     window_around,
 )
+from gravmag.processing.geophysics.reduction.terrain_integral import Sites, TerrainOptions, integrate_terrain
 from support import fields
 from support.reduction import (
     Messages,

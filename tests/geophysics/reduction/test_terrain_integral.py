@@ -1,7 +1,12 @@
 import numpy as np
 import pytest
 from gravmag.processing.geophysics.reduction.gravity_anomalies import cap_attraction
-from gravmag.processing.geophysics.reduction.terrain_integral import Mismatch, Sites, TerrainOptions, integrate_terrain
+from gravmag.processing.geophysics.reduction.terrain_integral import (
+    Mismatch,
+    Sites,
+    TerrainOptions,
+    integrate_terrain,
+)
 from support import fields
 from support.reduction import (
     prism_sum,
