@@ -14,9 +14,8 @@ from ..geophysics.basics.grid import Array
 from ..geophysics.forward import polygons
 from ..geophysics.forward.measurement import Component, Measurement, Properties
 from ..geophysics.modelling.linear_fit import Limits
-from .arguments import CallersGrid, numbers, one_of, read_grid, require_kilograms
-from .coordinates import as_crs
-from .data_arrays import grid_arguments, is_data_array
+from .arguments import numbers, require_kilograms
+from .results import JOURNAL
 
 QUANTITIES = {
     "gravity": Component.GRAVITY,
@@ -68,7 +67,7 @@ class Body:
 class Layer:
     """What lies between two gridded surfaces, as one of the bodies of ``model_bodies``. Each cell is a prism.
 
-    top: Elevations in metres, as a grid triple or a DataArray.
+    top: Elevations in metres, as a ``Gridded``, a DataArray or a triple. One that states its CRS keeps it.
     bottom: Elevations on the same axes, or one for all. Cells that are blank in either surface are empty.
     density, susceptibility, name, density_limits, susceptibility_limits, fixed: As for a ``Body``.
     """
@@ -144,41 +143,14 @@ def _read_limits(given: Body | Layer, name: str) -> dict[str, Limits]:
     return limits
 
 
-def read_measurement(
-    quantity: str, inclination: float | None, declination: float | None, intensity: float | None, north: float
-) -> Measurement:
-    """``north`` is the true azimuth of the model's y axis."""
-    component = one_of("quantity", quantity, QUANTITIES)
-    if component is Component.GRAVITY:
-        return Measurement()
-    if inclination is None or declination is None or intensity is None:
-        raise InputError("A magnetic model needs the Earth's field. Give inclination, declination and intensity.")
-    if not (abs(inclination) <= 90 and abs(declination) <= 360 and 0 <= intensity < np.inf):
-        raise InputError(
-            "The inclination must be from −90° to 90°, the declination from −360° to 360°, and the intensity "
-            "in nT not negative."
-        )
-    return Measurement(component, inclination, declination, intensity, north)
-
-
-def read_any_grid(grid: Any, name: str, crs: Any) -> CallersGrid:
-    """A grid that is given as one argument."""
-    if is_data_array(grid):
-        array, east, north, stated = grid_arguments(grid)
-        if crs is None and stated is not None and as_crs(stated).is_geographic:
-            raise InputError(f"{name} has axes in degrees. Give crs, and all positions in that system.")
-        return read_grid(array.values, east, north, crs)
-    if not isinstance(grid, (tuple, list)) or len(grid) != 3:
-        raise InputError(f"{name} must be a grid: the three arrays (values, east, north), or a DataArray.")
-    return read_grid(grid[0], grid[1], grid[2], crs)
-
-
-def grid_position(given: CallersGrid, x: Array, y: Array) -> tuple[Array, Array]:
-    """Metres east and north of the grid's first cell. A longitude of −170 may be the grid's 190."""
-    if given.crs is not None and as_crs(given.crs).is_geographic:
-        middle = given.origin[0] + given.grid.east[-1] / 2 / given.scale[0]
-        x = x - 360 * np.round((x - middle) / 360)
-    return given.from_caller(x, y)
+def warn_of_no_contrast(properties: Sequence[Properties], measurement: Measurement) -> None:
+    """Of bodies that have only the kind of contrast that is not measured."""
+    dense = any(each.density for each in properties)
+    magnetic = any(each.susceptibility or each.remanence for each in properties)
+    if measurement.is_gravity and magnetic and not dense:
+        JOURNAL.warn("No body has a density, so their gravity is 0. For magnetics give quantity='total_field'.")
+    if not measurement.is_gravity and dense and not magnetic:
+        JOURNAL.warn("No body has a susceptibility or a remanence, so their magnetic anomaly is 0.")
 
 
 class UsedStations:

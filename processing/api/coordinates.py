@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..geophysics.basics.errors import InputError
 from ..geophysics.basics.grid import Array
+from .arrays import broadcast
 
 __all__ = ["project", "unproject"]
 
@@ -38,6 +39,14 @@ def as_crs(crs: Any) -> Any:
         raise InputError(f"{crs!r} is not a CRS that pyproj knows. Give one such as 'EPSG:4326'.") from error
 
 
+def metres_per_unit(crs: Any) -> float:
+    """Of a CRS's axes: 1 without a CRS, and NaN for degrees."""
+    if crs is None:
+        return 1.0
+    system = as_crs(crs)
+    return math.nan if system.is_geographic else float(system.axis_info[0].unit_conversion_factor)
+
+
 def crs_text(crs: Any) -> str:
     """Its code, if it has one, and else its WKT."""
     code = crs.to_authority()
@@ -46,7 +55,7 @@ def crs_text(crs: Any) -> str:
 
 def transform(x: ArrayLike, y: ArrayLike, source: Any, target: Any) -> tuple[Array, Array]:
     """NaN where there is no answer."""
-    x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
+    x, y = broadcast(x=x, y=y)
     transformer = pyproj().Transformer.from_crs(source, target, always_xy=True)
     moved = np.array(transformer.transform(x.ravel().tolist(), y.ravel().tolist())).reshape(2, *x.shape)
     moved = np.where(np.isfinite(moved).all(axis=0), moved, np.nan)
@@ -77,6 +86,7 @@ def project(longitude: ArrayLike, latitude: ArrayLike, crs: Any = "EPSG:4326", t
     crs: Their system, as anything that pyproj takes. The wrong datum moves stations by hundreds of metres.
     to: The system wanted. If None, the points' UTM zone on their own datum, in metres.
     """
+    longitude, latitude = broadcast(longitude=longitude, latitude=latitude)
     if as_crs(crs).is_geographic:
         _require_degrees(longitude, latitude)
     target = utm_zone(longitude, latitude, crs) if to is None else as_crs(to)
@@ -88,6 +98,7 @@ def unproject(east: ArrayLike, north: ArrayLike, crs: Any) -> tuple[Array, Array
 
     east, north: Positions in the units of ``crs``.
     """
+    east, north = broadcast(east=east, north=north)
     system = as_crs(crs)
     datum = system.geodetic_crs
     if datum is None:
@@ -100,6 +111,6 @@ def unproject(east: ArrayLike, north: ArrayLike, crs: Any) -> tuple[Array, Array
     return longitude * per_unit + meridian, latitude * per_unit
 
 
-def _require_degrees(longitude: ArrayLike, latitude: ArrayLike) -> None:
-    if (np.abs(np.asarray(longitude, float)) > 360).any() or (np.abs(np.asarray(latitude, float)) > 90).any():
+def _require_degrees(longitude: Array, latitude: Array) -> None:
+    if (np.abs(longitude) > 360).any() or (np.abs(latitude) > 90).any():
         raise InputError("The CRS is in degrees, but the positions are not. Longitude comes first, then latitude.")

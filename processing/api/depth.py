@@ -21,7 +21,7 @@ from ..geophysics.filters.wavenumber import require_transform_memory
 from .arguments import CallersGrid, CallersPoints, columns, one_of, read_grid, read_points
 from .body_arguments import vertices_of
 from .coordinates import as_crs
-from .data_arrays import Function, takes_grid
+from .data_arrays import Function, is_data_array, takes_grid
 from .options import number, number_list, padding_share, require_at_least, whole_number
 from .results import JOURNAL, log_choice
 
@@ -139,7 +139,7 @@ def _takes_grid_or_stations(function: Function) -> Function:
 
     @functools.wraps(function)
     def call(values: Any, *arguments: Any, **options: Any) -> Any:
-        chosen = on_grid if np.ndim(values) == 2 else function
+        chosen = function if is_data_array(values) and values.ndim == 1 else on_grid
         return chosen(values, *arguments, **options)
 
     return call

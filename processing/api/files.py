@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Union
@@ -20,17 +20,19 @@ from ..formats.instruments.time_zone import LARGEST_OFFSET
 from ..formats.replacement import new_staging_folder, replacing
 from ..formats.tables import opening as table_files
 from ..formats.tables.coordinates import NoCoordinates, names_degrees
+from ..formats.tables.geosoft_xyz import crs_remark, line_record, write_geosoft_xyz
 from ..formats.tables.positions import NamedCrs, check_grid_axes, choose_crs, find_placement, read_positions
 from ..formats.tables.table import Table, TableOptions, as_floats
 from ..formats.text.times import DateOrder
 from ..geophysics.basics.errors import InputError
 from ..geophysics.basics.grid import Array
 from . import arguments
+from .arrays import for_each_row, label_text, read_labels
 from .coordinates import as_crs
 from .data_arrays import takes_grid
-from .results import JOURNAL, Gridded
+from .results import JOURNAL, Gridded, PythonJournal, reworded
 
-__all__: list[str] = ["read_gravimeter", "read_grid", "read_table", "write_grid"]
+__all__: list[str] = ["read_gravimeter", "read_grid", "read_table", "write_grid", "write_table"]
 
 FileName = Union[str, "os.PathLike[str]"]
 
@@ -38,6 +40,11 @@ _DECIMAL_MARKS = {"detect": "", ".": ".", ",": ","}
 _DATE_ORDERS = {"detect": DateOrder.DETECT, "day_first": DateOrder.DAY_FIRST, "month_first": DateOrder.MONTH_FIRST}
 # Unlike a layer, a table can hold longitude and latitude whose datum is not known yet.
 _UNKNOWN_DATUM = NamedCrs(None, "degrees", is_geographic=True)
+
+
+class _GravimeterJournal(PythonJournal):
+    def warn(self, message: str) -> None:
+        super().warn(message.replace(", under Advanced", ", with name_by_line=True"))
 
 
 class TableColumns(dict[str, Array]):
@@ -140,14 +147,15 @@ def read_grid(
         geographic=given is not None and given.is_geographic,
         dummies=_dummies(dummies),
     )
-    grid = grid_files.read_grid(_path(path), choices, JOURNAL.warn)
+    with reworded("Import table", "read_table"):
+        grid = grid_files.read_grid(_path(path), choices, JOURNAL.warn)
     chosen = choose_crs(given, _stated_crs(grid.crs), JOURNAL.warn)
     east, north = grid.axes
     check_grid_axes(east, north, chosen, JOURNAL.warn)
     if grid.unit:
         JOURNAL.log(f"The file's values are in {grid.unit}.")
     values = np.ascontiguousarray(grid.values, float)
-    return Gridded(values, east, north).in_crs(chosen.system if chosen else None)
+    return Gridded(values, east, north, chosen.system if chosen else None)
 
 
 def read_gravimeter(
@@ -171,7 +179,7 @@ def read_gravimeter(
         raise InputError("No file is given. Give the path of a dump, or a list of them.")
     if utc_offset is not None and not abs(utc_offset) <= LARGEST_OFFSET:
         raise InputError(f"utc_offset is in hours, from −{LARGEST_OFFSET} to {LARGEST_OFFSET}.")
-    survey = read_survey(files, utc_offset, name_by_line, JOURNAL)
+    survey = read_survey(files, utc_offset, name_by_line, _GravimeterJournal())
     return {**survey.columns, "longitude": survey.longitude, "latitude": survey.latitude}
 
 
@@ -193,7 +201,7 @@ def write_grid(
     name, unit: Of the quantity, for the header of GXF and XYZ. Values are not converted.
     """
     target = _path(path)
-    given = arguments.read_grid(values, east, north)
+    given = arguments.read_unscaled_grid(values, east, north)
     geotransform = from_nodes(*given.origin, given.grid.dx, given.grid.dy)
     grid = GridFile(given.grid.values, geotransform, unit=unit, quantity=name)
     code = crs_name = ""
@@ -203,10 +211,68 @@ def write_grid(
         grid = replace(grid, crs=_wkt(as_crs(crs)))
         code = _code(as_crs(crs))
         crs_name = named.name
+    _write_whole(target, lambda staged: writing.write_grid(staged, grid, code, crs_name, JOURNAL.warn))
+
+
+def write_table(
+    table: Any,
+    east: ArrayLike,
+    north: ArrayLike,
+    path: FileName,
+    *,
+    line: Any = None,
+    line_type: Any = None,
+    crs: Any = None,
+) -> None:
+    """Writes points as Geosoft XYZ, which Oasis montaj imports as a database. Blanks become an asterisk.
+
+    table: A dict of columns, or a DataFrame. A single value serves for a whole column.
+    east, north: The positions, which are written first as X and Y. A column of either name gets the suffix _2.
+    path: It must end in .xyz. An earlier file is replaced.
+    line: Each row's line. A record is written wherever it changes.
+    line_type: Each row's kind of line, such as "Line" and "Tie", or "L" and "T".
+    crs: Named in a comment.
+    """
+    target = _path(path)
+    if target.suffix.lower() != ".xyz":
+        raise InputError("The file's name must end in .xyz. For other formats of tables, use pandas.")
+    if not hasattr(table, "items"):
+        raise InputError("table must be a dict of columns or a DataFrame.")
+    x, y = arguments.columns(east=east, north=north)
+    count = len(x)
+    written = {"X": x.tolist(), "Y": y.tolist()}
+    for name, column in table.items():
+        title = str(name)
+        while title.upper() in map(str.upper, written):
+            title += "_2"
+        written[title] = _cells(str(name), column, count)
+    records = [""] * count
+    if line is not None:
+        kinds = read_labels("line_type", line_type, count)
+        records = [line_record(name, kind) for name, kind in zip(read_labels("line", line, count), kinds)]
+    named = _given_crs(crs)
+    remark = crs_remark(named.name if named else "")
+    rows = zip(records, zip(*written.values()))
+    _write_whole(target, lambda staged: write_geosoft_xyz(staged, remark, list(written), rows))
+
+
+def _cells(name: str, column: Any, count: int) -> list[Any]:
+    """A float or a text for each row. True and False are 1 and 0."""
+    if isinstance(column, dict):
+        raise InputError(f"Column '{name}' is a table of its own. Leave it out, or write it to another file.")
+    values = np.asanyarray(column)
+    if values.dtype.kind == "M":
+        values = np.datetime_as_string(values)
+    cells = for_each_row(f"Column '{name}'", np.array(np.ma.ravel(values).tolist(), object), count)
+    return [float(cell) if isinstance(cell, (float, bool)) else label_text(cell) for cell in cells]
+
+
+def _write_whole(target: Path, write: Callable[[Path], None]) -> None:
+    """Write beside the target and then move, so that a failure leaves earlier files as they were."""
     try:
         staging = new_staging_folder(target.parent)
         try:
-            writing.write_grid(staging / target.name, grid, code, crs_name, JOURNAL.warn)
+            write(staging / target.name)
             with replacing([(file, target.with_name(file.name)) for file in staging.iterdir()], stale=[]):
                 JOURNAL.log(f"Wrote {target}.")
         finally:
@@ -234,7 +300,7 @@ def _dummies(dummies: ArrayLike | None) -> list[float] | None:
     if dummies is None:
         return None
     try:
-        return np.ravel(arguments.numbers(dummies)).tolist()
+        return np.ravel(np.asarray(dummies, float)).tolist()
     except (TypeError, ValueError):
         raise InputError("dummies must be numbers, such as [-9999], or [] for none.") from None
 

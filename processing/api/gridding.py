@@ -17,8 +17,9 @@ from ..geophysics.gridding.kriging import KrigingSettings, grid_by_kriging, vari
 from ..geophysics.gridding.variogram import Model
 from .arguments import one_of
 from .data_arrays import is_data_array, per_station
-from .gridding_arguments import as_piece, bounds, common_plane, read_any_grid, read_extent, read_survey
-from .options import require_at_least, require_finite, require_positive
+from .gridding_arguments import as_piece, bounds, common_plane, read_extent, read_survey
+from .options import number, optional, require_at_least, require_finite, require_positive
+from .other_grids import read_any_grid
 from .results import JOURNAL, Gridded, log_choice
 
 __all__ = ["cross_validate", "equivalent_sources", "kriging", "merge_grids", "minimum_curvature"]
@@ -55,6 +56,8 @@ def minimum_curvature(
         spacing.
     tolerance: Iteration stops when no cell moves by more than this percentage of the data's RMS about their plane.
     """
+    cell_size = optional("cell_size", cell_size)
+    tension = number("tension", tension)
     if not 0 <= tension <= 1 or (cell_size is not None and not cell_size > 0):
         raise InputError("The cell size must be positive, and the tension from 0 to 1.")
     require_positive(tolerance=tolerance)
@@ -190,9 +193,9 @@ def cross_validate(
     block_size: The side of the held-out blocks, in metres. If None, three times the spacing.
     """
     require_positive(cell_size=cell_size, block_size=block_size)
-    if not 0 <= tension <= 1:
+    if not 0 <= number("tension", tension) <= 1:
         raise InputError("tension must be from 0 to 1.")
-    if not (folds >= 2 and float(folds).is_integer()):
+    if not (number("folds", folds) >= 2 and float(folds).is_integer()):
         raise InputError("folds must be a whole number, at least 2.")
     points = read_survey(values, east, north, crs, height)
     if block_size and block_size >= np.ptp(points.survey.stations.positions, axis=0).max():
@@ -235,7 +238,7 @@ def merge_grids(
     require_at_least(0, blend_distance=blend_distance)
     removed = one_of("levelling", levelling, {each.value: each for each in grid_merging.Levelling})
     grid_merging.require_several(len(grids))
-    given = [read_any_grid(grid, crs) for grid in grids]
+    given = [read_any_grid(grid, "Each item of the list grids", crs) for grid in grids]
     if len({each.crs is None for each in given}) > 1:
         raise InputError("Some of the grids state a CRS and others none. Give that of the others as crs.")
     plane = common_plane(given)

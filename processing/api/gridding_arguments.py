@@ -14,11 +14,12 @@ from ..geophysics.basics.grid import Array, Lattice, Stations
 from ..geophysics.gridding import coverage, grid_merging
 from ..geophysics.gridding.station_layout import Survey
 from ..geophysics.reduction.gravity_anomalies import possible_heights
-from .arguments import CallersGrid, CallersPoints, columns, numbers, read_grid, read_points
+from .arguments import CallersGrid, CallersPoints, columns, numbers, read_points
 from .coordinates import as_crs, transform
-from .data_arrays import grid_arguments, is_data_array
 from .options import require_at_least, require_positive
 from .results import JOURNAL, log_choice
+
+ABSURD_EXTENT = 5  # times the longer side of the data
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,12 @@ class CallersSurvey:
 def read_survey(
     values: ArrayLike, east: ArrayLike, north: ArrayLike, crs: Any, height: ArrayLike = 0.0
 ) -> CallersSurvey:
+    given = (east, north)
     values, east, north, height = columns(values=values, east=east, north=north, height=height)
     height = possible_heights(height)
     if not np.isfinite(values + east + north + height).any():
         raise InputError("No station has all of its numbers. Gridding needs at least three that have.")
-    plane = read_points(east, north, crs)
+    plane = read_points(east, north, crs, given)
     used = np.isfinite(values + plane.east + plane.north + height)
     if not used.all():
         JOURNAL.log(f"{np.count_nonzero(~used):,} of {len(used):,} stations lack a number, and are left out.")
@@ -68,20 +70,25 @@ def read_extent(extent: Sequence[float] | None, plane: CallersPoints) -> coverag
     edges = numbers(extent)
     if edges.shape != (4,) or not np.isfinite(edges).all() or edges[0] >= edges[1] or edges[2] >= edges[3]:
         raise InputError("extent must be (west, east, south, north), with the lesser of each pair first.")
+    _refuse_corner_order(edges, plane)
     x, y = grid_merging.knots(edges[:2], edges[2:])
     return bounds(*plane.from_caller(x, y))
 
 
-def read_any_grid(grid: Any, crs: Any) -> CallersGrid:
-    if is_data_array(grid):
-        array, east, north, stated = grid_arguments(grid)
-        values = array.values
-    elif isinstance(grid, (tuple, list)) and len(grid) == 3:
-        values, east, north = grid
-        stated = getattr(grid, "crs", None)
-    else:
-        raise InputError("grids must be a list, each item a DataArray or a triple of values, east and north.")
-    return read_grid(values, east, north, crs if stated is None else stated)
+def _refuse_corner_order(edges: Array, plane: CallersPoints) -> None:
+    """Refuse an extent that is absurd beside the data, but would suit them as (west, south, east, north)."""
+    west, south, east, north = edges
+    if west >= east or south >= north:
+        return
+    data_west, data_south, data_east, data_north = bounds(*plane.to_caller(plane.east, plane.north))
+    meets_data = west <= data_east and east >= data_west and south <= data_north and north >= data_south
+    sensible_side = max(east - west, north - south, data_east - data_west, data_north - data_south)
+    given_side = max(edges[1] - edges[0], edges[3] - edges[2])
+    if meets_data and given_side > ABSURD_EXTENT * sensible_side:
+        raise InputError(
+            "The extent is far larger than the data, and probably in the wrong order. It must be "
+            "(west, east, south, north)."
+        )
 
 
 def _outline(given: CallersGrid) -> tuple[Array, Array]:

@@ -21,11 +21,13 @@ from ..geophysics.modelling import slice_model as slicing
 from ..geophysics.modelling.invert_3d import Inversion, ModelSettings
 from ..geophysics.reduction.gravity_anomalies import possible_heights
 from .arguments import CallersGrid, columns, one_of, read_grid, read_points, require_kilograms
+from .body_arguments import vertices_of
 from .data_arrays import per_station, takes_grid
-from .modelling_options import COMPONENTS, model_settings, read_measurement, survey_settings
+from .modelling_options import COMPONENTS, model_settings, read_measurement, sought_component, survey_settings
 from .options import number, optional
+from .other_grids import grid_position
 from .results import JOURNAL, Gridded, log_choice
-from .voxel_models import VoxelModel, dem_on, read_model, reference_on
+from .voxel_models import VoxelModel, as_model, dem_on, read_model, reference_on
 
 __all__: list[str] = ["VoxelModel", "basement_depth", "invert_3d", "invert_3d_stations", "slice_model"]
 
@@ -125,7 +127,7 @@ def invert_3d(
     inclination, declination, intensity: The Earth's field, which susceptibility needs: degrees down, degrees
         clockwise from true north (the grid's north without a CRS), and nT. Magnetisation is taken as induced.
     uncertainty: One standard error of the data. If None, from the grid's noise and range.
-    dem: Ground elevations in metres, as a DataArray or the tuple ``(values, east, north)``. If None, 0.
+    dem: Ground elevations in metres, as a ``Gridded``, a DataArray or a triple. If None, 0.
     clearance: Metres from the ground up to the sensor.
     cell_size: Metres, rounded to a multiple of the grid's cells. If None, for at most 200 across.
     padding: Cells added on each side, at least 3. If None, a tenth of the mesh.
@@ -143,7 +145,8 @@ def invert_3d(
     """
     given = read_grid(values, east, north, crs)
     grid = given.grid
-    measurement = read_measurement(solve_for, inclination, declination, intensity, grid.convergence)
+    component = sought_component(solve_for, inclination, declination, intensity)
+    measurement = read_measurement(component, inclination, declination, intensity, grid.convergence)
     sampling = survey_settings(uncertainty, clearance, cell_size, padding)
     settings = model_settings(
         measurement,
@@ -165,7 +168,7 @@ def invert_3d(
     to_centre = (blocks.factor - 1) / 2
     west = (blocks.columns.start + to_centre) * grid.dx
     south = (grid.shape[0] - blocks.rows.stop + to_centre) * grid.dy
-    plan = Gridded(blocks.means, *given.to_caller(west + cells.east, south + cells.north)).in_crs(crs)
+    plan = Gridded(blocks.means, *given.to_caller(west + cells.east, south + cells.north), crs)
     survey = inversion_data.grid_survey(blocks, cells.with_values(dem_on(plan, dem, crs)), sampling.clearance)
     inversion = _invert(survey, measurement, settings, reference, plan)
 
@@ -222,9 +225,10 @@ def invert_3d_stations(
     used = readings.usable
     _warn_left_out(used, "stations", "a position, a height, a value or a positive error")
     readings = readings.take(used)
-    points = read_points(readings.east, readings.north, crs)
+    points = read_points(readings.east, readings.north, crs, (east, north))
     readings = replace(readings, east=points.east, north=points.north)
-    measurement = read_measurement(solve_for, inclination, declination, intensity, points.convergence)
+    component = sought_component(solve_for, inclination, declination, intensity)
+    measurement = read_measurement(component, inclination, declination, intensity, points.convergence)
     sampling = survey_settings(None if has_own_errors else uncertainty, clearance, cell_size, padding)
     settings = model_settings(
         measurement,
@@ -293,7 +297,7 @@ def slice_model(
     *,
     elevation: float | None = None,
     depth: float | None = None,
-    line: tuple[ArrayLike, ArrayLike] | None = None,
+    line: ArrayLike | None = None,
     least: float | None = None,
     most: float | None = None,
 ) -> dict[str, Any]:
@@ -305,10 +309,11 @@ def slice_model(
 
     elevation: Of the slice, in metres. If this and the depth are None, through the strongest cell.
     depth: Or metres below the ground, so that the slice follows the topography.
-    line: The arrays ``(east, north)`` of a line's vertices, in the model's coordinates.
+    line: Two or more rows of east and north, in the model's coordinates.
     least, most: Bodies are the connected cells with values in this range, in kg/m³ or SI. Give only ``most`` for
         a light body. If both are None, beyond half of the strongest value.
     """
+    model = as_model(model)
     voxels, plan = read_model(model)
     one_of("The model's quantity", model.quantity, COMPONENTS)
     slicing.require_one_level(elevation, depth)
@@ -318,7 +323,7 @@ def slice_model(
     solids = slicing.find_bodies(voxels, optional("least", least), optional("most", most), JOURNAL, log_choice)
     measures = slicing.measure_bodies(solids, is_density=model.quantity == "density")
     result = {
-        "slice": Gridded(plan.restore(cut.values), model.east, model.north).in_crs(model.crs),
+        "slice": Gridded(plan.restore(cut.values), model.east, model.north, model.crs),
         "bodies": {**_middles(solids, plan), **measures},
     }
     if line is not None:
@@ -334,9 +339,8 @@ def _middles(solids: list[Solid], plan: CallersGrid) -> dict[str, Array]:
 
 
 def _section(voxels: Voxels, plan: CallersGrid, line: Any) -> dict[str, Array]:
-    if not isinstance(line, tuple) or len(line) != 2:
-        raise InputError("line must be the tuple (east, north), with an array of each.")
-    track = Track(*plan.from_caller(*columns(east=line[0], north=line[1])))
+    x, y = vertices_of(line, "line", 2).T
+    track = Track(*grid_position(plan, x, y, plan.crs))
     edges = slicing.section_edges(voxels.mesh, track.length)
     distance = (edges[1:] + edges[:-1]) / 2
     east, north = track.at(distance)

@@ -1,4 +1,4 @@
-"""The options of the basement and the inversion, held to the limits that their dialogs set."""
+"""The options of the models and the inversion, held to the limits that their dialogs set."""
 
 from __future__ import annotations
 
@@ -17,33 +17,49 @@ from ..geophysics.modelling.invert_3d import (
 )
 from .arguments import one_of, require_kilograms
 from .options import number, optional, whole_number
+from .results import JOURNAL
 
+WEAKEST_FIELD = 1000  # nT; a smaller intensity is likely in µT or gauss
 #: What is measured for each property that can be sought.
 COMPONENTS = {"density": Component.GRAVITY, "susceptibility": Component.TOTAL_FIELD}
 REGIONALS = {regional.value: regional for regional in Regional}
 
 
 def read_measurement(
-    solve_for: str, inclination: float | None, declination: float | None, intensity: float | None, north: float
+    component: Component,
+    inclination: float | None,
+    declination: float | None,
+    intensity: float | None,
+    north: float,
 ) -> Measurement:
-    """``north`` is the true azimuth of the mesh's y axis."""
-    component = one_of("solve_for", solve_for, COMPONENTS)
-    field = (inclination, declination, intensity)
+    """``north`` is the true azimuth of the model's y axis."""
     if component is Component.GRAVITY:
-        if any(element is not None for element in field):
-            raise InputError("The Earth's field has no bearing on density. Add solve_for='susceptibility'.")
         return Measurement()
     if inclination is None or declination is None or intensity is None:
         raise InputError(
-            "Susceptibility needs the field's inclination, declination and intensity. Give all three."
+            "A magnetic model needs the Earth's field. Give all three of inclination, declination and intensity."
         )
-    return Measurement(
+    measurement = Measurement(
         component,
         number("inclination", inclination, -90, 90),
         number("declination", declination, -360, 360),
-        number("intensity", intensity, least=1),
+        number("intensity", intensity, least=0),
         north,
     )
+    if 0 < measurement.intensity < WEAKEST_FIELD:
+        JOURNAL.warn(f"The intensity is taken as {measurement.intensity:g} nT. The Earth's is about 50,000 nT.")
+    return measurement
+
+
+def sought_component(
+    solve_for: str, inclination: float | None, declination: float | None, intensity: float | None
+) -> Component:
+    """What an inversion's data are, once it is clear that the Earth's field suits them."""
+    component = one_of("solve_for", solve_for, COMPONENTS)
+    if component is Component.GRAVITY and any(each is not None for each in (inclination, declination, intensity)):
+        raise InputError("The Earth's field has no bearing on density. Add solve_for='susceptibility'.")
+    optional("intensity", intensity, least=1)
+    return component
 
 
 def survey_settings(

@@ -13,9 +13,10 @@ from ..geophysics.basics.grid import Array, sample_bilinear
 from ..geophysics.basics.tracks import Track, default_corridor, default_spacing, in_corridor
 from ..geophysics.modelling.profiles import profile_elevation, require_data
 from .arguments import CallersGrid, CallersPoints, columns, read_grid, read_points
-from .body_arguments import grid_position, read_any_grid, vertices_of
+from .body_arguments import vertices_of
 from .data_arrays import takes_grid
-from .results import JOURNAL
+from .other_grids import cells_at, read_dem
+from .results import JOURNAL, reworded
 
 
 @takes_grid
@@ -34,7 +35,7 @@ def profile(
 
     line: Two or more rows of east and north.
     spacing: Metres between samples. If None, the cell size.
-    dem: Elevations in metres, as a grid triple or a DataArray in the same CRS. If None, the elevation is 0.
+    dem: Elevations in metres, as a ``Gridded``, a DataArray or a triple. If None, the elevation is 0.
     """
     given = read_grid(values, east, north, crs)
     path = _Line.of(line, crs)
@@ -44,7 +45,8 @@ def profile(
     elif not 0 < spacing < np.inf:
         raise InputError("The spacing must be a positive number of metres, or None for the cell size.")
     distance = path.track.steps(spacing)
-    return path.profile(distance, path.sample(given, distance), np.full(len(distance), np.nan), dem)
+    with reworded(", or widen the corridor", ""):
+        return path.profile(distance, path.sample(given, distance), np.full(len(distance), np.nan), dem)
 
 
 def station_profile(
@@ -64,7 +66,7 @@ def station_profile(
     line: Two or more rows of east and north.
     height: The stations' elevations in metres.
     corridor: Metres to each side of the line. If None, a tenth of its length.
-    dem: Elevations for stations without a height, as a grid triple or a DataArray in the same CRS.
+    dem: Elevations for stations without a height, as for ``profile``.
     """
     values, x, y, height = columns(
         values=values, east=east, north=north, height=np.nan if height is None else height
@@ -92,17 +94,17 @@ class _Line:
         return cls(Track(plane.east, plane.north), plane)
 
     def sample(self, given: CallersGrid, distance: Array) -> Array:
-        east, north = grid_position(given, *self.plane.to_caller(*self.track.at(distance)))
-        return sample_bilinear(given.grid.values, north / given.grid.dy, east / given.grid.dx)
+        x, y = self.plane.to_caller(*self.track.at(distance))
+        return sample_bilinear(given.grid.values, *cells_at(given, x, y, self.plane.crs))
 
     def profile(self, distance: Array, values: Array, heights: Array, dem: Any) -> dict[str, Any]:
         require_data(values)
-        ground = None if dem is None else self.sample(read_any_grid(dem, "dem", self.plane.crs), distance)
+        ground = None if dem is None else self.sample(read_dem(dem, self.plane.crs), distance)
         east, north = self.plane.to_caller(*self.track.at(distance))
         return {
             "distance": distance,
             "value": values,
-            "elevation": profile_elevation(values, heights, ground, JOURNAL),
+            "elevation": profile_elevation(values, heights, ground, JOURNAL, blank="NaN"),
             "azimuth": self.track.azimuth(self.plane.convergence),
             "east": east,
             "north": north,

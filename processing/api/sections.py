@@ -16,8 +16,17 @@ from ..geophysics.modelling import section_fit
 from ..geophysics.modelling.linear_fit import Regional
 from ..geophysics.modelling.section_fit import FitOptions
 from .arguments import columns, one_of
-from .body_arguments import Body, UsedStations, list_of_bodies, read_body, read_measurement, rings_of
+from .body_arguments import (
+    QUANTITIES,
+    Body,
+    UsedStations,
+    list_of_bodies,
+    read_body,
+    rings_of,
+    warn_of_no_contrast,
+)
 from .data_arrays import per_station
+from .modelling_options import read_measurement
 from .results import JOURNAL
 
 REGIONAL_TERMS = {"none": 0, "level": 1, "slope": 2}
@@ -67,7 +76,7 @@ def fit_section(
     bodies: Body | Sequence[Body],
     observed: ArrayLike,
     *,
-    fit: str = "properties",
+    vary: str = "properties",
     quantity: str = "gravity",
     inclination: float | None = None,
     declination: float | None = None,
@@ -80,13 +89,13 @@ def fit_section(
     """A section fitted to observations in mGal or nT: the dict of ``model_section``, with the fitted ``bodies``.
     Its other arguments are those of ``model_section``.
 
-    fit: "properties" for densities or susceptibilities, within each body's limits; "vertices", which move as
+    vary: "properties" for densities or susceptibilities, within each body's limits; "vertices", which move as
         little as will explain the data; or "both". Shared vertices move together, and those at the surface stay.
     max_shift: The largest shift of a vertex in metres. If None, a quarter of the profile.
     """
     options = one_of(
-        "fit",
-        fit,
+        "vary",
+        vary,
         {
             "properties": FitOptions(properties=True),
             "vertices": FitOptions(vertices=True),
@@ -108,7 +117,9 @@ def _measurement(
     azimuth: float | None,
 ) -> Measurement:
     north = np.nan if azimuth is None else polygons.section_north(azimuth)
-    measurement = read_measurement(quantity, inclination, declination, intensity, north)
+    measurement = read_measurement(
+        one_of("quantity", quantity, QUANTITIES), inclination, declination, intensity, north
+    )
     if not measurement.is_gravity and not np.isfinite(north):
         raise InputError("A magnetic model needs the profile's azimuth. Give it in degrees from true north.")
     return measurement
@@ -130,6 +141,8 @@ def _model(
 ) -> dict[str, Any]:
     given = list_of_bodies(bodies, Body)
     outlines = [_in_section(body, body.name or f"body {number}") for number, body in enumerate(given, 1)]
+    if not options.properties:
+        warn_of_no_contrast([body.properties for body in outlines], measurement)
     along, up, values = columns(
         distance=distance, elevation=elevation, observed=np.nan if observed is None else observed
     )

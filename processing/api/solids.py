@@ -23,21 +23,22 @@ from ..geophysics.forward.solids import (
     upright_solid,
 )
 from ..geophysics.modelling.solid_fit import model_solids
-from .arguments import CallersGrid, CallersPoints, columns, read_grid, read_points
+from .arguments import CallersGrid, CallersPoints, columns, one_of, read_grid, read_points
 from .body_arguments import (
+    QUANTITIES,
     Body,
     Layer,
     UsedStations,
-    grid_position,
     list_of_bodies,
-    read_any_grid,
     read_body,
-    read_measurement,
     read_properties,
     rings_of,
     vertices_of,
+    warn_of_no_contrast,
 )
-from .data_arrays import grid_arguments, is_data_array, per_station, takes_grid
+from .data_arrays import laid_out_like, per_station, takes_grid
+from .modelling_options import read_measurement
+from .other_grids import beside_data, grid_position, move, read_any_grid
 from .results import JOURNAL
 
 
@@ -70,13 +71,18 @@ def model_bodies(
     fit: Whether to fit the densities or susceptibilities to the observations, with a level.
     quantity, inclination, declination, intensity: As for ``model_section``.
     """
+    if fit not in (True, False):
+        raise InputError("fit must be True or False. Only the contrasts of 3D bodies can be fitted.")
     given = list_of_bodies(bodies, Body, Layer)
     x, y, up, values = columns(
         east=east, north=north, height=height, observed=np.nan if observed is None else observed
     )
     scene = _Scene(given, line, crs)
-    measurement = read_measurement(quantity, inclination, declination, intensity, scene.plane.convergence)
+    component = one_of("quantity", quantity, QUANTITIES)
+    measurement = read_measurement(component, inclination, declination, intensity, scene.plane.convergence)
     solids, solid_of = scene.solids(measurement)
+    if not fit:
+        warn_of_no_contrast([solid.body.properties for solid in solids], measurement)
     points = np.column_stack([*scene.plane.from_caller(x, y), up])
     stations = UsedStations(np.isfinite(points).all(axis=1), east, "a position or a height")
     values = values[stations.used]
@@ -121,8 +127,10 @@ def model_layer(
     quantity, inclination, declination, intensity: As for ``model_section``.
     """
     given = read_grid(values, east, north, crs)
-    measurement = read_measurement(quantity, inclination, declination, intensity, given.grid.convergence)
+    component = one_of("quantity", quantity, QUANTITIES)
+    measurement = read_measurement(component, inclination, declination, intensity, given.grid.convergence)
     properties = read_properties(Properties(density, susceptibility), "the layer")
+    warn_of_no_contrast([properties], measurement)
     layer = _between(given, bottom)
     if level is None:
         level = default_level(layer.highest)
@@ -137,9 +145,10 @@ def _between(top: CallersGrid, bottom: ArrayLike) -> GriddedLayer:
     return GriddedLayer.checked(top.grid, np.where(np.isfinite(lower), lower, np.nan), JOURNAL.warn)
 
 
-def _corners(given: CallersGrid) -> Array:
-    """The centres of two opposite corner cells, as rows of the caller's x and y."""
-    return np.column_stack(given.to_caller(given.grid.east[[0, -1]], given.grid.north[[0, -1]]))
+def _corners(given: CallersGrid, crs: Any) -> Array:
+    """The centres of two opposite corner cells, as rows of x and y in ``crs``."""
+    x, y = given.to_caller(given.grid.east[[0, -1]], given.grid.north[[0, -1]])
+    return np.column_stack(move(x, y, given.crs, crs))
 
 
 class _Scene:
@@ -153,8 +162,9 @@ class _Scene:
         for number, body in enumerate(bodies):
             name = self._name(number)
             if isinstance(body, Layer):
-                self._tops[number] = read_any_grid(body.top, f"The top of '{name}'", crs)
-                on_map.append(_corners(self._tops[number]))
+                subject = f"The top of '{name}'"
+                self._tops[number] = read_any_grid(beside_data(body.top, subject, crs), subject, crs)
+                on_map.append(_corners(self._tops[number], crs))
             elif body.offset is None and body.top is not None and body.bottom is not None:
                 on_map.append(rings_of(body, name)[0])
             elif body.offset is None or body.top is not None or body.bottom is not None:
@@ -205,8 +215,10 @@ class _Scene:
 
     def _layer(self, layer: Layer, name: str, top: CallersGrid, measurement: Measurement) -> Solid:
         def to_grid(east: Array, north: Array) -> tuple[Array, Array]:
-            return grid_position(top, *self.plane.to_caller(east, north))
+            return grid_position(top, *self.plane.to_caller(east, north), self.plane.crs)
 
-        bottom = grid_arguments(layer.bottom)[0] if is_data_array(layer.bottom) else layer.bottom
-        outline = self._on_plane(_corners(top))
+        bottom = laid_out_like(layer.top, layer.bottom)
+        outline = self._on_plane(_corners(top, self.plane.crs))
+        # The layer's field is computed along its own axes, whose north need not be the plane's.
+        measurement = replace(measurement, north=top.grid.convergence)
         return layer_solid(_between(top, bottom), read_body(layer, name), outline, to_grid, measurement)

@@ -14,13 +14,14 @@ from ..geophysics.gridding.grid_merging import resample
 from ..geophysics.modelling.inversion_data import complete_dem
 from ..geophysics.modelling.invert_3d import ReferenceModel
 from .arguments import CallersGrid, numbers, read_grid
-from .coordinates import as_crs, transform
-from .data_arrays import grid_arguments, is_data_array
-from .results import JOURNAL, Gridded
+from .data_arrays import as_gridded, is_data_array, north_by_east
+from .other_grids import cells_at, read_dem
+from .results import JOURNAL, Gridded, reworded
 
 
 class VoxelModel(NamedTuple):
-    """A 3D model of contrasts, as a named tuple. ``model.to_xarray()`` gives a DataArray.
+    """A 3D model of contrasts, as a named tuple. ``model.to_xarray()`` gives a DataArray, which serves
+    wherever a model is asked for.
 
     values: By layer, row and column, with the top layer first. Air is NaN.
     east, north: The centres of the columns and of the rows, in the units of ``crs``.
@@ -39,14 +40,36 @@ class VoxelModel(NamedTuple):
         xarray = importlib.import_module("xarray")
         boundaries = numbers(self.elevations)
         axes = {"z": (boundaries[1:] + boundaries[:-1]) / 2, "y": self.north, "x": self.east}
+        edges = {"top": ("z", boundaries[:-1]), "bottom": ("z", boundaries[1:])}
         attributes = {} if self.crs is None else {"crs": self.crs}
-        return xarray.DataArray(self.values, axes, ("z", "y", "x"), name=self.quantity, attrs=attributes)
+        return xarray.DataArray(
+            self.values, {**axes, **edges}, ("z", "y", "x"), name=self.quantity, attrs=attributes
+        )
+
+
+def as_model(model: Any) -> VoxelModel:
+    """A VoxelModel, also from what its ``to_xarray`` gave."""
+    if isinstance(model, VoxelModel):
+        return model
+    if not (
+        is_data_array(model) and model.ndim == 3 and "z" in model.dims and {"top", "bottom"} <= set(model.coords)
+    ):
+        raise InputError(
+            "The model must be a VoxelModel, such as the item 'model' of an inversion's result, or what its "
+            "to_xarray gives."
+        )
+    layers = model.sortby("z", ascending=False)
+    tops, bottoms = layers["top"].values, layers["bottom"].values
+    if not np.array_equal(tops[1:], bottoms[:-1]):
+        raise InputError("The model's layers must follow each other without gaps.")
+    first = north_by_east(layers.isel(z=0))
+    plan = as_gridded(first, "The model")
+    values = layers.transpose("z", *first.dims).values
+    return VoxelModel(values, plan.east, plan.north, np.r_[tops, bottoms[-1]], str(model.name), plan.crs)
 
 
 def read_model(model: VoxelModel) -> tuple[Voxels, CallersGrid]:
     """The voxels, and how their plan relates to the model's axes."""
-    if not isinstance(model, VoxelModel):
-        raise InputError("The model must be a VoxelModel, such as the item 'model' of an inversion's result.")
     values = numbers(model.values)
     elevations = numbers(model.elevations)
     if values.ndim != 3 or elevations.shape != (len(values) + 1,) or not (np.diff(elevations) < 0).all():
@@ -58,42 +81,29 @@ def read_model(model: VoxelModel) -> tuple[Voxels, CallersGrid]:
     return Voxels(mesh, plan.restore(values)), plan
 
 
-def _cells_at(given: CallersGrid, x: Array, y: Array) -> tuple[Array, Array]:
-    """The fractional row and column of positions in the caller's coordinates."""
-    east, north = given.from_caller(x, y)
-    return north / given.grid.dy, east / given.grid.dx
-
-
-def _nodes(plan: Gridded, crs: Any) -> tuple[Array, Array]:
-    """The plan's cells in another CRS. Where either is unknown, they are taken as they are."""
+def _cells_under(plan: Gridded, given: CallersGrid) -> tuple[Array, Array]:
+    """The fractional row and column on another grid of each cell of the plan."""
     x, y = np.meshgrid(plan.east, plan.north)
-    if crs is None or plan.crs is None:
-        return x, y
-    return transform(x, y, as_crs(plan.crs), as_crs(crs))
+    return cells_at(given, x, y, plan.crs)
 
 
 def dem_on(plan: Gridded, dem: Any, data_crs: Any) -> Array:
     """The elevation at each cell of the plan; all blank without a DEM. One that states no CRS has the data's."""
     if dem is None:
         return np.full(plan.values.shape, np.nan)
-    if is_data_array(dem):
-        values, east, north, crs = grid_arguments(dem)
-    elif isinstance(dem, tuple) and len(dem) == 3:
-        values, east, north = dem
-        crs = getattr(dem, "crs", None)
-    else:
-        raise InputError("dem must be a grid: a DataArray, or the tuple (values, east, north).")
-    given = read_grid(values, east, north)
-    row, column = _cells_at(given, *_nodes(plan, data_crs if crs is None else crs))
-    return complete_dem(resample(given.grid.values, row, column), JOURNAL.warn)
+    given = read_dem(dem, data_crs)
+    elevations = resample(given.grid.values, *_cells_under(plan, given))
+    with reworded("both layers' CRS", "the CRS of each"):
+        return complete_dem(elevations, JOURNAL.warn)
 
 
 def reference_on(plan: Gridded, model: VoxelModel | None, quantity: str) -> ReferenceModel | None:
     """What samples a reference model on a mesh under the plan."""
     if model is None:
         return None
+    model = as_model(model)
     voxels, given = read_model(model)
     if model.quantity != quantity:
         raise InputError(f"The reference model holds {model.quantity}, but the inversion is for {quantity}.")
-    row, column = _cells_at(given, *_nodes(plan, model.crs))
+    row, column = _cells_under(plan, given)
     return lambda mesh: voxels.sample(mesh.centres, row, column)

@@ -70,7 +70,7 @@ def test_depths_given_for_elevations_draw_a_warning():
 def test_a_fitted_section_keeps_its_limits_and_can_be_modelled_again():
     start = replace(SECTION, density=50, name="block")
     assert gravmag.fit_section(DISTANCE, 0, start, ALONG_SECTION)["bodies"][0].density == pytest.approx(400)
-    found = gravmag.fit_section(DISTANCE, 0, replace(start, density_limits=(0, 300)), ALONG_SECTION, fit="both")
+    found = gravmag.fit_section(DISTANCE, 0, replace(start, density_limits=(0, 300)), ALONG_SECTION, vary="both")
     assert found["bodies"][0].density <= 300 + 1e-9
     assert found["bodies"][0].name == "block"
     again = gravmag.model_section(DISTANCE, 0, found["bodies"], observed=ALONG_SECTION)
@@ -128,9 +128,9 @@ def test_bodies_in_degrees_and_as_data_arrays():
         ({"strike": 0}, {}, "must be positive"),
         ({"density_limits": (300, 100)}, {}, "the lower first"),
         ({"top": 0}, {}, "Use model_bodies"),
-        ({}, {"quantity": "total_field"}, "Give inclination"),
+        ({}, {"quantity": "total_field"}, "all three of inclination"),
         ({}, FIELD, "azimuth"),
-        ({}, {**FIELD, "inclination": 100}, "−90° to 90°"),
+        ({}, {**FIELD, "inclination": 100}, "inclination must be from -90 to 90"),
         ({}, {"regional": "cubic"}, "must be one of"),
         ({}, {"max_level": -1}, "must be positive"),
         ({}, {"max_shift": 0}, "positive number of metres"),

@@ -162,3 +162,26 @@ def test_without_gdal_our_own_formats_are_read_and_the_others_say_what_is_missin
     done = subprocess.run(command, cwd=ROOT / "tests", capture_output=True, text=True)
     grids = ["3.0 EPSG:21037", "3.0 EPSG:21037", "3.0 None"]
     assert done.stdout.splitlines() == ["66", "10", "EPSG:28355", *grids, *["True"] * 3], done.stderr
+
+
+def test_a_written_table_is_read_back(tmp_path):
+    path = tmp_path / "lines.xyz"
+    table = {"mag": [1.5, np.nan, 3.25], "x": np.ma.array([1, 2, 3], mask=[0, 0, 1]), "site": ["a b", None, "c"]}
+    east = [5e5, 500_010, 500_020]
+    gravmag.write_table(table, east, 7e6, path, line=[10, 10, 20], line_type=list("LLT"))
+    assert {"Line 10", "Tie 20"} <= set(path.read_text().splitlines())
+    with pytest.warns(gravmag.GravMagWarning, match="Taken as blank"):
+        found = gravmag.read_table(path)
+    assert found.x.tolist() == east
+    np.testing.assert_equal([found["mag"], found["x_2"]], [table["mag"], [1, 2, np.nan]])
+    assert found["site"].tolist() == table["site"]
+    with pytest.raises(gravmag.InputError, match="Column 'mag' must have"):
+        gravmag.write_table({"mag": [1, 2]}, east, 7e6, path)
+
+
+def test_scattered_points_are_sent_to_read_table(tmp_path):
+    path = tmp_path / "points.xyz"
+    x, y = np.random.default_rng(0).uniform(1e5, 2e5, (2, 50))
+    gravmag.write_table({"value": x - y}, x, y, path)
+    with pytest.raises(gravmag.InputError, match="with read_table"):
+        gravmag.read_grid(path)

@@ -131,7 +131,9 @@ def test_mistakes_are_named(name, options, cause):
         getattr(gravmag, name)(VALUES, EAST, NORTH, **options)
 
 
-@pytest.mark.parametrize(("grids", "cause"), [([tile(0, 100)], "at least two"), (tile(0, 100), "must be a list")])
+@pytest.mark.parametrize(
+    ("grids", "cause"), [([tile(0, 100)], "at least two"), (tile(0, 100), "item of the list grids must be a grid")]
+)
 def test_merging_needs_a_list_of_grids(grids, cause):
     with pytest.raises(gravmag.InputError, match=cause):
         gravmag.merge_grids(grids)

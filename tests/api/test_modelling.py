@@ -111,7 +111,7 @@ def box_model():
 
 
 def test_slices_sections_and_bodies_of_a_callers_model():
-    result = gravmag.slice_model(box_model(), elevation=-100, line=([1200, 0], [850, 850]))
+    result = gravmag.slice_model(box_model(), elevation=-100, line=[(1200, 850), (0, 850)])
     np.testing.assert_array_equal(result["slice"].values, box_model().values[2])
     body = {name: values.item() for name, values in result["bodies"].items()}
     assert (body["east"], body["north"], body["mass"]) == (350, 800, 3.6e9)
@@ -170,9 +170,17 @@ def test_bad_options_of_a_basin(options, cause):
         ({"model": box_model()}, {}, "must be a VoxelModel"),
         (box_model()._replace(elevations=np.arange(7)), {}, "from the top down"),
         (box_model(), {"elevation": 0, "depth": 0}, "not both"),
-        (box_model(), {"line": ([0, 0], [5, 5])}, "no length"),
+        (box_model(), {"line": [(0, 5), (0, 5)]}, "no length"),
     ],
 )
 def test_bad_options_of_a_slice(model, options, cause):
     with pytest.raises(gravmag.InputError, match=cause):
         gravmag.slice_model(model, **options)
+
+
+def test_a_model_is_sliced_alike_as_a_data_array():
+    pytest.importorskip("xarray")
+    line = [(1200, 850), (600, 850), (0, 850)]
+    expected = gravmag.slice_model(box_model(), elevation=-100, line=line)
+    found = gravmag.slice_model(box_model().to_xarray()[::-1].T, elevation=-100, line=line)
+    np.testing.assert_equal(found, expected)

@@ -12,9 +12,10 @@ from ...geophysics.basics.grid import Array
 from ...geophysics.reduction import bouguer_density, gravity_anomalies
 from ...geophysics.reduction.gravity_anomalies import NormalGravity, gravity_in_mgal, possible_heights
 from ..arguments import numbers, one_of, require_kilograms
+from ..arrays import broadcast
 from ..data_arrays import per_station
-from ..options import require_at_least, whole_number
-from .inputs import ROW_JOURNAL, broadcast, read_numbers, read_stations, require_latitude
+from ..options import number, require_at_least, whole_number
+from .inputs import ROW_JOURNAL, read_numbers, read_stations, require_latitude
 
 SYSTEMS = {system.value: system for system in NormalGravity}
 
@@ -67,6 +68,7 @@ def reduce_gravity(
     observed, degrees, metres, terrain_mgal = np.atleast_1d(*given)
     system = one_of("normal_gravity", normal_gravity, SYSTEMS)
     require_latitude(degrees)
+    density = number("density", density)
     if density > 0:
         require_kilograms(density)
     columns = gravity_anomalies.reduce_gravity(

@@ -15,11 +15,10 @@ from ...geophysics.basics.messages import some_of
 from ...geophysics.reduction.table_rows import RowJournal
 from ...geophysics.reduction.times import Times
 from ..arguments import CallersPoints, columns, numbers, read_points, require_kilograms
+from ..arrays import for_each_row, label_text
 from ..coordinates import unproject
 from ..options import number
-from ..results import JOURNAL
-
-_MISSING = ("nan", "NaT", "<NA>")  # as numpy and pandas print a missing value
+from ..results import JOURNAL, reworded
 
 
 def _name_rows(chosen: Array) -> str:
@@ -40,25 +39,6 @@ def require_latitude(latitude: Array) -> None:
         raise InputError("Latitude must be in degrees, from −90 to 90.")
 
 
-def broadcast(**named: ArrayLike) -> list[Array]:
-    """The arguments as floats of one shape."""
-    arrays = [numbers(values) for values in named.values()]
-    try:
-        return list(np.broadcast_arrays(*arrays))
-    except ValueError:
-        shapes = ", ".join(f"{name} {array.shape}" for name, array in zip(named, arrays))
-        raise InputError(f"The arrays must be equally long, but have these shapes: {shapes}.") from None
-
-
-def for_each_row(name: str, values: Array, count: int) -> Array:
-    """A single value serves for all rows."""
-    if values.size not in (1, count):
-        raise InputError(
-            f"{name} must have one value, or one for each of the {count} rows, but has {values.size}."
-        )
-    return np.array(np.broadcast_to(values.ravel(), count))
-
-
 def read_numbers(name: str, values: ArrayLike, count: int) -> Array:
     return for_each_row(name, numbers(values), count)
 
@@ -70,7 +50,7 @@ def read_stations(
     measured, x, y = columns(values=values, east=east, north=north)
     if not np.isfinite(x + y).any():
         raise InputError("No row has a position. Give east and north as numbers.")
-    points = read_points(x, y, crs)
+    points = read_points(x, y, crs, (east, north))
     return Stations(points.east, points.north, measured), points
 
 
@@ -81,20 +61,6 @@ def in_degrees(x: Array, y: Array, crs: Any) -> tuple[Array, Array]:
     if (np.abs(x) > 360).any() or (np.abs(y) > 90).any():
         raise InputError("Longitude and latitude must be degrees, in that order. For other positions give crs.")
     return x, y
-
-
-def label_text(label: Any) -> str:
-    """Empty for a missing label. The number 7.0 names the same station as 7."""
-    if isinstance(label, (float, np.floating)) and float(label).is_integer():
-        return str(int(label))
-    text = "" if label is None else str(label).strip()
-    return "" if text in _MISSING else text
-
-
-def read_labels(name: str, labels: Any, count: int) -> list[str]:
-    cells = np.ma.asarray(labels, object).ravel().tolist()  # masked ones become None
-    texts = np.array([label_text(cell) for cell in cells], object)
-    return list(for_each_row(name, texts, count))
 
 
 def read_times(name: str, times: Any, named_utc: bool = False) -> Times:
@@ -114,7 +80,8 @@ def read_times(name: str, times: Any, named_utc: bool = False) -> Times:
 
 def _parse_times(name: str, cells: Array, named_utc: bool) -> Times:
     texts = [label_text(cell) for cell in cells.ravel().tolist()]  # a datetime prints as ISO 8601
-    days, clock, offset = parse_moments(texts, DateOrder.DETECT, name)
+    with reworded("Set the date order, or write", "Write"):
+        days, clock, offset = parse_moments(texts, DateOrder.DETECT, name)
     times = Times.from_parts(days, clock, offset, named_utc)
     unread = np.isnan(days) & np.isnan(clock)
     garbled = [text for text, failed in zip(texts, unread) if failed and not is_blank(text)]

@@ -15,10 +15,11 @@ from ...geophysics.reduction.gravity_anomalies import possible_heights
 from ...geophysics.reduction.magnetic_anomalies import MagneticOptions, Places, Record
 from ...geophysics.reduction.table_rows import number_labels
 from ..arguments import columns, numbers
+from ..arrays import broadcast, read_labels
 from ..data_arrays import per_station
 from ..options import require_at_least, require_finite
 from ..results import log_choice
-from .inputs import ROW_JOURNAL, broadcast, in_degrees, read_labels, read_moments, read_numbers, read_row_times
+from .inputs import ROW_JOURNAL, in_degrees, read_moments, read_numbers, read_row_times
 
 
 @per_station

@@ -25,19 +25,11 @@ from ...geophysics.reduction.readings import (
 from ...geophysics.reduction.tide import longman_tide
 from ...geophysics.reduction.times import LARGEST_UTC_OFFSET
 from ..arguments import numbers, one_of
+from ..arrays import broadcast, label_text, read_labels
 from ..data_arrays import per_station
 from ..options import require_at_least, require_finite, require_within, whole_number
 from ..results import log_choice
-from .inputs import (
-    ROW_JOURNAL,
-    broadcast,
-    in_degrees,
-    label_text,
-    read_labels,
-    read_moments,
-    read_numbers,
-    read_row_times,
-)
+from .inputs import ROW_JOURNAL, in_degrees, read_moments, read_numbers, read_row_times
 
 TIDES = {"missing": Tide.WHERE_MISSING, "replace": Tide.REPLACE, "none": Tide.NONE}
 SCALINGS = {"auto": Scaling.IF_SIGNIFICANT, "fixed": Scaling.FIXED, "solve": Scaling.SOLVE}

@@ -12,10 +12,11 @@ from ...geophysics.basics.grid import Array
 from ...geophysics.reduction import survey_datums
 from ...geophysics.reduction.survey_datums import MergeOptions
 from ...geophysics.reduction.tie_line_levelling import LineSurvey, level_survey, marked_as_ties
+from ..arrays import label_text, read_labels
 from ..data_arrays import per_station
 from ..options import require_at_least
 from ..results import log_choice
-from .inputs import ROW_JOURNAL, label_text, read_labels, read_numbers, read_stations
+from .inputs import ROW_JOURNAL, read_numbers, read_stations
 
 
 @per_station

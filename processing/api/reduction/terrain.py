@@ -22,10 +22,11 @@ from ...geophysics.reduction.terrain_correction import (
     window_around,
 )
 from ...geophysics.reduction.terrain_integral import SEA_WATER_DENSITY, Mismatch, Sites, TerrainOptions
-from ..arguments import CallersGrid, columns, numbers, one_of, read_grid
+from ..arguments import CallersGrid, columns, numbers, one_of, read_unscaled_grid, scale_step
 from ..coordinates import as_crs, transform, unproject
 from ..data_arrays import per_station, takes_grid
 from ..options import require_at_least
+from ..results import reworded
 from .inputs import ROW_JOURNAL, read_numbers, require_density
 
 MISMATCHES = {"bend": Mismatch.BEND_DEM, "move": Mismatch.MOVE_STATION, "keep": Mismatch.KEEP}
@@ -84,7 +85,7 @@ def terrain_correction(
         mismatch=one_of("mismatch", mismatch, MISMATCHES),
         interpolate=interpolate,
     )
-    dem = read_grid(values, east, north)  # in its own units, since the scale is taken at each station
+    dem = read_unscaled_grid(values, east, north)  # the scale is taken at each station
     if crs is None and dem.grid.dx < FINEST_CELL and could_be_degrees(numbers(east), numbers(north)):
         raise InputError("The DEM's axes look like degrees. Give its crs, such as 'EPSG:4326'.")
     return _correct(station_east, station_north, height, dem, options, crs, station_crs)
@@ -118,7 +119,8 @@ def _sites_on(dem: CallersGrid, x: Array, y: Array, height: Array, crs: Any) -> 
         east = (east + grid.dx / 2) % 360 - grid.dx / 2  # either may count longitude from 0 or from −180
     row = grid.shape[0] - 1 - north / grid.dy
     column = east / grid.dx
-    over = over_dem(row, column, grid.shape, "the DEM")
+    with reworded("both layers' CRS", "crs and station_crs"):
+        over = over_dem(row, column, grid.shape, "the DEM")
     dx, dy = np.full((2, len(x)), np.nan)
     dx[over], dy[over] = _cell_on_ground(grid, x[over], y[over], crs)
     return Sites(row, column, height, dx, dy)
@@ -132,7 +134,7 @@ def _cell_on_ground(grid: Grid, x: Array, y: Array, crs: Any) -> tuple[Array | f
     unit = system.axis_info[0].unit_conversion_factor
     if system.geodetic_crs is None:
         return unit * grid.dx, unit * grid.dy
-    step = 1e-4 if system.is_geographic else 10 / unit  # about ten metres
+    step = scale_step(system)
 
     def scale(along_x: float, along_y: float) -> Array:
         start = unproject(x - along_x / 2, y - along_y / 2, system)

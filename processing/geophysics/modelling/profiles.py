@@ -14,17 +14,22 @@ def require_data(values: Array) -> None:
         raise InputError("The line meets no data. Draw it over them, or widen the corridor.")
 
 
-def profile_elevation(values: Array, heights: Array, ground: Array | None, journal: Journal) -> Array:
-    """Each point's elevation in metres: its own height, or else the ground's. With neither anywhere, 0."""
+def profile_elevation(
+    values: Array, heights: Array, ground: Array | None, journal: Journal, blank: str = "NULL"
+) -> Array:
+    """Each point's elevation in metres: its own height, or else the ground's. With neither anywhere, 0.
+
+    ``blank`` is what the user calls a missing number.
+    """
     elevation = heights
     if ground is not None:
         elevation = np.where(np.isnan(heights), ground, heights)
     elif np.isnan(heights).all():
         journal.log("There are no heights, so the elevation is 0 throughout.")
         elevation = np.zeros(len(values))
-    blank = int(np.isnan(values + elevation).sum())
-    if blank:
-        journal.warn(f"{blank:,} of {len(values):,} points have no value or no elevation, and get NULL.")
+    lacking = int(np.isnan(values + elevation).sum())
+    if lacking:
+        journal.warn(f"{lacking:,} of {len(values):,} points have no value or no elevation, and get {blank}.")
     return elevation
 
 

@@ -118,7 +118,7 @@ def test_the_api_agrees_on_a_fitted_section():
     result = model(bodies, 100, observed, QUANTITY=1, FIT_PROPERTIES=True, FIT_VERTICES=True, **field)
     body = gravmag.Body(np.column_stack([BASIN.real, BASIN.imag]), 0, 0.01, 0.2, 50, 200, strike=9000)
     settings = {name.lower(): value for name, value in field.items()}
-    found = gravmag.fit_section(DISTANCE, 100, body, observed, fit="both", quantity="total_field", **settings)
+    found = gravmag.fit_section(DISTANCE, 100, body, observed, vary="both", quantity="total_field", **settings)
     for name in ("calculated", "regional", "residual"):
         assert found[name] == pytest.approx(result.columns()[name], abs=1e-6)
     assert found["rms"] == pytest.approx(result["RMS"])
