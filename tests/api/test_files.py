@@ -165,13 +165,14 @@ def test_without_gdal_our_own_formats_are_read_and_the_others_say_what_is_missin
 
 
 def test_a_written_table_is_read_back(tmp_path):
+    pytest.importorskip("pyproj")
     path = tmp_path / "lines.xyz"
     table = {"mag": [1.5, np.nan, 3.25], "x": np.ma.array([1, 2, 3], mask=[0, 0, 1]), "site": ["a b", None, "c"]}
     east = [5e5, 500_010, 500_020]
-    gravmag.write_table(table, east, 7e6, path, line=[10, 10, 20], line_type=list("LLT"))
+    gravmag.write_table(table, east, 7e6, path, line=[10, 10, 20], line_type=list("LLT"), crs=32735)
     assert {"Line 10", "Tie 20"} <= set(path.read_text().splitlines())
     with pytest.warns(gravmag.GravMagWarning, match="Taken as blank"):
-        found = gravmag.read_table(path)
+        found = gravmag.read_table(path, crs=32735)
     assert found.x.tolist() == east
     np.testing.assert_equal([found["mag"], found["x_2"]], [table["mag"], [1, 2, np.nan]])
     assert found["site"].tolist() == table["site"]
