@@ -41,9 +41,9 @@ def minimum_curvature(cell):
     return {"seconds": seconds, "converged": bool(convergence.converged), "change": float(convergence.change)}
 
 
-def tilt():
+def tilt(padding):
     grid = Grid(problems.anomaly(4096), CELL, CELL)
-    return {"seconds": timed(lambda: edges.tilt(grid, 0.25), 3)[0]}
+    return {"seconds": timed(lambda: edges.tilt(grid, padding), 3)[0]}
 
 
 def euler_windows():

@@ -29,6 +29,45 @@ def tilt():
     return {"seconds": timed(lambda: xrft.unpad(harmonica.tilt_angle(xrft.pad(grid, pad)), pad))[0]}
 
 
+def filter_grids(tasks):
+    import xrft
+
+    functions = {
+        "derivative": lambda grid: -harmonica.derivative_upward(grid),
+        "continuation": harmonica.upward_continuation,
+        "pole": harmonica.reduction_to_pole,
+    }
+    results = []
+    for values, (task, cell, arguments) in zip(np.load("grids.npy"), tasks):
+        axis = np.arange(len(values)) * cell
+        pad = dict.fromkeys(("northing", "easting"), len(values) // 2)
+        grid = xrft.pad(
+            xarray.DataArray(values, dict.fromkeys(pad, axis)), pad, mode="linear_ramp", constant_values=None
+        )
+        results.append(xrft.unpad(functions[task](grid, *arguments), pad).values)
+    np.save("filtered.npy", results)
+    return {}
+
+
+def airy_roots(cell, stride):
+    """On the ground. The outermost prisms reach far outward."""
+    dem = np.load("dem.npy")
+    crust, water = 2670, 1030
+    moho = harmonica.isostatic_moho_airy(dem, {"water": (np.maximum(-dem, 0), water)}, crust, crust + 400, 30e3)
+    east, north = ((np.arange(cells + 1) - 0.5) * cell for cells in dem.shape[::-1])
+    for edges in (east, north):
+        edges[[0, -1]] = -1e8, 1e8
+    west, south = np.meshgrid(east[:-1], north[:-1])
+    right, top = np.meshgrid(east[1:], north[1:])
+    bounds = [west, right, south, top, -np.maximum(moho, 30e3), -np.minimum(moho, 30e3)]
+    prisms = np.column_stack([each.ravel() for each in bounds])
+    x, y = np.meshgrid(*(np.arange(cells)[::stride] * cell for cells in dem.shape[::-1]))
+    places = x, y, np.maximum(dem, 0)[::stride, ::stride]
+    return {
+        "regional": harmonica.prism_gravity(places, prisms, -400 * np.sign(moho - 30e3).ravel(), "g_z").tolist()
+    }
+
+
 def euler_windows():
     values, east, north, down = np.load("euler.npy").astype(float)
     x, y = np.meshgrid(*(origin + np.arange(100) * CELL for origin in problems.UTM_ORIGIN))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...geophysics.basics.errors import InputError
@@ -118,6 +120,8 @@ def _layer(run: Run, surface: Raster, plane: MetricPlane, measurement: Measureme
         x, y = transform(*plane.to_map(east, north), plane.crs, frame.crs, context)
         return frame.to_grid(x, y)
 
+    # The layer's field is computed along its own axes, whose north need not be the plane's.
+    measurement = replace(measurement, north=frame.scale.convergence)
     x, y = outline(frame, plane.crs, context)
     return layer_solid(layer, body, np.column_stack([x * plane.scale.x, y * plane.scale.y]), to_grid, measurement)
 

@@ -24,12 +24,13 @@ from .prediction import is_small_enough, predict
 from .pyramid import Coverage, Level, Shape
 
 WIDE_DOMAIN = 3  # times the grid's size; with less, its periodic copies bias the longest waves
-MOST_CELLS = 30_000  # of the coarsest level, whose covariances are transformed many times
+MOST_CELLS = 12_000  # of the coarsest level, whose covariances are transformed many times
 LEAST_MARGIN = 4  # coarse cells on each side, over which the field passes smoothly to that of the other side
 DETAIL_CELLS = 4  # how far each step's detail is carried past the data
 DETAIL_TENSION = 0.3  # makes its slope fade within about two cells, so that noise is not flung outward
 DETAIL_ITERATIONS = 12
-STRIP_ROWS = 128
+STRIP_ROWS = 384
+COPIED_ROWS = 64
 _HALO = 2 * DETAIL_CELLS
 
 
@@ -115,18 +116,27 @@ def _with_detail(level: Level, trend: Plane, coarse: Array, steps: Shape) -> Arr
     def fill(strip: slice) -> None:
         rows = np.arange(strip.start - _HALO, strip.stop + _HALO) % shape[0]
         wanted = blank[rows] if offsets is None else blank[rows] | offsets[:, rows].any(axis=0)
-        columns, own_columns = _columns_near(wanted.any(axis=0))
-        block = np.ix_(rows, columns)
+        columns, own = _columns_near(wanted.any(axis=0))
+        runs = _runs(columns)
+
+        def gathered(whole: Array) -> Array:
+            return np.hstack([whole[rows, run] for run in runs])
+
         guess = _refined(_refined(coarse, rows, steps[0], 0), columns, steps[1], 1)
-        unknown, known_values = blank[block], data[block]
+        unknown = gathered(blank)
         if not unknown.all():
+            known_values = gathered(data)
             if offsets is not None:
-                known_values -= offsets[0][block] * np.gradient(guess, axis=0)
-                known_values -= offsets[1][block] * np.gradient(guess, axis=1)
+                known_values -= gathered(offsets[0]) * np.gradient(guess, axis=0)
+                known_values -= gathered(offsets[1]) * np.gradient(guess, axis=1)
             detail = np.subtract(known_values, guess, out=np.zeros_like(known_values), where=~unknown)
             relax(detail, unknown & grow(~unknown, DETAIL_CELLS), DETAIL_TENSION, DETAIL_ITERATIONS)
             guess = np.where(unknown, guess + detail, known_values)
-        values[strip, columns[own_columns]] = guess[_HALO:-_HALO, own_columns]
+        start = int(np.argmax(own))
+        for run in _runs(columns[own]):
+            stop = start + run.stop - run.start
+            values[strip, run] = guess[_HALO:-_HALO, start:stop]
+            start = stop
 
     parallel_map(fill, chunks(shape[0], STRIP_ROWS))
     return values
@@ -146,7 +156,7 @@ def _placed(level: Level, trend: Plane, shape: Shape) -> tuple[Array, Array]:
         np.subtract(source[strip], plane, out=data[inside], dtype=float, casting="same_kind")
         np.logical_not(np.isfinite(data[inside]), out=blank[inside])
 
-    parallel_map(copy, chunks(len(source), STRIP_ROWS // 2))
+    parallel_map(copy, chunks(len(source), COPIED_ROWS))
     if level.coverage is not None and is_sloping:  # the plane is wanted where the data lie, not at the centres
         off_centre = level.coverage.east * level.grid.dx * trend.east_slope
         off_centre += level.coverage.north * level.grid.dy * trend.north_slope
@@ -169,6 +179,12 @@ def _columns_near(wanted: Array) -> tuple[Array, Array]:
     return kept % count, (kept >= 0) & (kept < count)
 
 
+def _runs(indices: Array) -> list[slice]:
+    """Slices copy many times faster than a list of indices."""
+    parts = np.split(indices, np.flatnonzero(np.diff(indices) != 1) + 1)
+    return [slice(part[0], part[-1] + 1) for part in parts]
+
+
 def _refined(coarse: Array, wanted: Array, step: int, axis: int) -> Array:
     """Some of the half cells along an axis. Each pair keeps its parent's mean, and a parabola is exact."""
     parent = wanted // step
@@ -177,4 +193,5 @@ def _refined(coarse: Array, wanted: Array, step: int, axis: int) -> Array:
         return middle
     side = np.where(wanted % 2, 1 / 8, -1 / 8).astype(coarse.dtype)
     rise = coarse.take(parent + 1, axis, mode="wrap") - coarse.take(parent - 1, axis, mode="wrap")
-    return middle + rise * (side[:, None] if axis == 0 else side)
+    rise *= side[:, None] if axis == 0 else side
+    return np.add(middle, rise, out=middle)

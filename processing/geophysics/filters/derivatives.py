@@ -93,7 +93,7 @@ def horizontal_derivative(bearing: float, order: float = 1) -> Filter:
             return Plane()
         return Plane(east * plane.east_slope + north * plane.north_slope)
 
-    return Filter(response, trend, odd=True)
+    return Filter(response, trend, odd=True, local=order > 0 and order == int(order))
 
 
 def _power(base: Array, order: float) -> Array:

@@ -7,7 +7,7 @@ then cut to its outline, given its noise and filtered as it was. The error is th
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,8 +17,8 @@ from ..basics.machine import chunks
 from ..basics.progress import SILENT, Progress
 from ..basics.trend import fit_plane
 from .completion import WIDE_DOMAIN
-from .field_model import Directivity, FieldModel, Response, fit_field_model
-from .prediction import MAGNETIC_REACH, REACH
+from .field_model import Directivity, FieldModel, Response, fit_field_model, mean_over_ring
+from .prediction import MAGNETIC_REACH, REACH, planar_regional
 from .pyramid import Level, cubic_weights
 from .wavenumber import Filter, Spectrum, radial
 
@@ -28,6 +28,8 @@ SHORT_TRIALS = 3  # every cell at one distance from the edge counts, so few are 
 LEAST_SAMPLE = 128  # cells along the side of that sample,
 SAMPLE_IN_COARSE_CELLS = 8  # or this many coarse cells if that is more
 SAMPLE_PLACES = 5  # tried along each axis
+RIM_SHARE = 0.25  # of the way from the edge to the middle
+LEAST_RIM_STRENGTH = 0.5  # of the middle's power: a quiet rim does not rule out sources beyond it
 SMOOTHING_CELLS = 1.0  # calms the scatter that is left between neighbours
 STRIP_ROWS = 256
 
@@ -77,9 +79,9 @@ def expected_errors(
     level = Level(grid)
     while level.grid.values.size > MOST_CELLS:
         level = level.halved(has_gaps=not known.all())
-    coarse = level.grid
-    model = _fitted(level.whole_cells(), claims[0])
-    variances = _variances(coarse, model, claims, padding, TRIALS, 0, progress.part(0, 0.8))
+    coarse, recorded = level.whole_cells(), claims[0].recorded
+    model = _as_strong_as_rim(_fitted(coarse, claims[0]), coarse, recorded)
+    variances = _variances(_Simulator(level.grid, model, recorded), claims, padding, TRIALS, progress.part(0, 0.8))
     errors = [_on_fine_cells(variance, level, grid.shape) for variance in variances]
     if level.factors != (1, 1):
         by_distance = _short_wave_variances(grid, level, claims, padding, progress.part(0.8, 1))
@@ -99,43 +101,65 @@ def _fitted(grid: Grid, claim: Claim) -> FieldModel:
     return fit_field_model(residual, MAGNETIC_REACH if claim.recorded else REACH)
 
 
+class _Simulator:
+    """Random fields of a model, from ``least_wavenumber`` up, on a periodic domain far wider than the grid."""
+
+    def __init__(
+        self, grid: Grid, model: FieldModel, recorded: Response | None, least_wavenumber: float = 0
+    ) -> None:
+        self.grid = grid
+        self._shape = tuple(fft.next_fast_len(WIDE_DOMAIN * cells, True) for cells in grid.shape)
+        self.kx = 2 * np.pi * fft.rfftfreq(self._shape[1], grid.dx)[None]
+        self.ky = 2 * np.pi * fft.fftfreq(self._shape[0], grid.dy)[:, None]
+        per_cell = (radial(self.kx, self.ky) > least_wavenumber) / (grid.dx * grid.dy)
+        self._signal = np.sqrt(model.signal(self.kx, self.ky) * per_cell)
+        self._noise = np.sqrt(model.noise * per_cell)
+        self._recorded: Array | float = 1.0
+        if recorded is not None:
+            self._recorded = recorded(self.kx, self.ky)
+            # The model was fitted to means over rings of what is recorded.
+            self._signal /= np.sqrt(mean_over_ring(lambda kx, ky: np.abs(recorded(kx, ky)) ** 2))
+        self._random = np.random.default_rng(0)
+
+    def field(self) -> Array:
+        """The transform of a new field."""
+        return self._signal * self._white()
+
+    def observed(self, field: Array) -> Array:
+        return self.on_grid(field * self._recorded + self._noise * self._white())
+
+    def on_grid(self, coefficients: Array) -> Array:
+        rows, columns = self.grid.shape
+        return np.where(np.isnan(self.grid.values), np.nan, fft.irfft2(coefficients, self._shape)[:rows, :columns])
+
+    def _white(self) -> Array:
+        return fft.rfft2(self._random.standard_normal(self._shape))
+
+
+def _as_strong_as_rim(model: FieldModel, grid: Grid, recorded: Response | None) -> FieldModel:
+    """The fit sees mostly the grid's middle, but its rim says more about what lies beyond."""
+    distance = _cells_from_edge(np.isfinite(grid.values))
+    rim = (distance > 0) & (distance <= max(RIM_SHARE * distance.max(), 1))
+    simulator = _Simulator(grid, model, recorded)
+    expected = np.mean([simulator.observed(simulator.field())[rim].var() for _ in range(TRIALS)])
+    found = (grid.values - planar_regional(grid).at(grid.east, grid.north[:, None]))[rim].var()
+    ratio = max(found / expected, LEAST_RIM_STRENGTH) if expected else 1.0
+    return replace(model, strength=model.strength + float(np.log(ratio)))
+
+
 def _variances(
-    grid: Grid,
-    model: FieldModel,
-    claims: Sequence[Claim],
-    padding: float | None,
-    trials: int,
-    least_wavenumber: float,
-    progress: Progress,
+    simulator: _Simulator, claims: Sequence[Claim], padding: float | None, trials: int, progress: Progress
 ) -> Array:
-    """For each claim, the mean squared error on the grid's cells that waves from ``least_wavenumber`` up cause."""
-    shape = tuple(fft.next_fast_len(WIDE_DOMAIN * cells, True) for cells in grid.shape)
-    kx = 2 * np.pi * fft.rfftfreq(shape[1], grid.dx)[None]
-    ky = 2 * np.pi * fft.fftfreq(shape[0], grid.dy)[:, None]
-    per_cell = (radial(kx, ky) > least_wavenumber) / (grid.dx * grid.dy)
-    recorded = claims[0].recorded or (lambda kx, ky: np.ones(1))
-    # The model was fitted to means over rings of what is recorded.
-    angle = np.linspace(0, np.pi, 90, endpoint=False)
-    recorded_share = np.mean(np.abs(recorded(np.cos(angle), np.sin(angle))) ** 2)
-    signal = np.sqrt(model.signal(kx, ky) * per_cell / recorded_share)
-    noise = np.sqrt(model.noise * per_cell)
-    ideals = [(claim.ideal or claim.applied.response)(kx, ky) for claim in claims]
-    blank, random = np.isnan(grid.values), np.random.default_rng(0)
-
-    def white() -> Array:
-        return fft.rfft2(random.standard_normal(shape))
-
-    def on_grid(coefficients: Array) -> Array:
-        return fft.irfft2(coefficients, shape)[: grid.shape[0], : grid.shape[1]]
-
-    total = np.zeros((len(claims), *grid.shape))
+    """For each claim, the mean squared error on the simulator's cells."""
+    ideals = [(claim.ideal or claim.applied.response)(simulator.kx, simulator.ky) for claim in claims]
+    total = np.zeros((len(claims), *simulator.grid.shape))
     for trial in range(trials):
         progress(trial / trials)
-        field = signal * white()
-        data = np.where(blank, np.nan, on_grid(field * recorded(kx, ky) + noise * white()))
-        spectrum = Spectrum(grid.with_values(data), padding, directivity=claims[0].directivity)
+        field = simulator.field()
+        data = simulator.grid.with_values(simulator.observed(field))
+        spectrum = Spectrum(data, padding, directivity=claims[0].directivity)
         for claim, ideal, squares in zip(claims, ideals, total):
-            miss = spectrum.apply(claim.applied) - on_grid(field * ideal)
+            miss = spectrum.apply(claim.applied) - simulator.on_grid(field * ideal)
             squares += (miss - np.nanmean(miss) if claim.free_level else miss) ** 2
     return total / trials
 
@@ -160,8 +184,8 @@ def _short_wave_variances(
     sample = _fullest_sample(grid, max(LEAST_SAMPLE, SAMPLE_IN_COARSE_CELLS * max(level.factors)))
     whole = sample.with_values(np.zeros(sample.shape))
     coarse_nyquist = np.pi / max(level.grid.dx, level.grid.dy)
-    model = _fitted(sample, claims[0])
-    variances = _variances(whole, model, claims, padding, SHORT_TRIALS, coarse_nyquist, progress)
+    simulator = _Simulator(whole, _fitted(sample, claims[0]), claims[0].recorded, coarse_nyquist)
+    variances = _variances(simulator, claims, padding, SHORT_TRIALS, progress)
     # The few cells in the very middle are pooled.
     distance = np.minimum(_cells_from_edge(np.ones(sample.shape, bool)), min(sample.shape) // 3).ravel()
     count = np.maximum(np.bincount(distance), 1)

@@ -98,10 +98,14 @@ def rim_share(residual: Grid) -> float:
     return float(np.clip(rim.var() / midst, LEAST_RIM_SHARE, 1)) if rim.size and midst else 1.0
 
 
+def mean_over_ring(directivity: Directivity) -> float:
+    angle = np.linspace(0, np.pi, 90, endpoint=False)
+    return float(np.mean(directivity(np.cos(angle), np.sin(angle))))
+
+
 def _with_mean_of_one(directivity: Directivity) -> Directivity:
     """Since the model is fitted to means over rings."""
-    angle = np.linspace(0, np.pi, 90, endpoint=False)
-    mean = float(np.mean(directivity(np.cos(angle), np.sin(angle))))
+    mean = mean_over_ring(directivity)
     return lambda kx, ky: np.where((kx == 0) & (ky == 0), 1.0, directivity(kx, ky) / mean)
 
 

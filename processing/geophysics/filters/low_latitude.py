@@ -8,7 +8,7 @@ import numpy as np
 
 from ..basics.direction import Direction
 from ..basics.grid import Array
-from .field_model import Response
+from .field_model import Response, mean_over_ring
 from .spectra import Rings, noise_power
 from .wavenumber import radial
 
@@ -72,8 +72,8 @@ def noise_damping(rings: Rings, field: Direction, magnetisation: Direction) -> D
     third_quarter = rings.power[count // 2 : count * 3 // 4 + 1]
     white = bool(np.median(third_quarter) < WHITE_TOLERANCE * noise)
 
-    angle = np.linspace(0, np.pi, 90, endpoint=False)
-    recorded = np.mean(_recorded_share(field, magnetisation, angle) ** 2)  # of a ring's power at the pole
+    factor = recorded_by(field, magnetisation)
+    recorded = mean_over_ring(lambda kx, ky: np.abs(factor(kx, ky)) ** 2)  # of a ring's power at the pole
     signal = np.maximum(rings.power - noise, LEAST_SIGNAL * noise + 1e-300)
     ratio = noise * recorded / signal
 

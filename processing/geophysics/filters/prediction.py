@@ -84,7 +84,7 @@ def predict(grid: Grid, shape: tuple[int, int], directivity: Directivity | None 
     model = fit_field_model(grid.with_values(residual), MAGNETIC_REACH if directivity else REACH, directivity)
     # The fit sees mostly the middle. Where the rim is quieter, noise is a larger part of what is carried outward.
     model = replace(model, noise=model.noise / rim_share(grid.with_values(residual)))
-    regional = _regional(grid)
+    regional = planar_regional(grid)
     grid = grid.with_values(grid.values - regional.at(grid.east, grid.north[:, None]))
     squares = cover_with_squares(known)
     level = None if directivity is None else _quiet_level(grid)
@@ -100,7 +100,7 @@ def predict(grid: Grid, shape: tuple[int, int], directivity: Directivity | None 
     return Prediction(best.field(), regional + Plane(best.level))
 
 
-def _regional(grid: Grid) -> Plane:
+def planar_regional(grid: Grid) -> Plane:
     """Geology tilts any survey, and that tilt fades beyond it like the rest of the field.
 
     Only a tilt that leaves little else along the whole rim is set aside, as going on for ever.

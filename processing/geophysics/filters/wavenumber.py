@@ -38,12 +38,14 @@ class Filter:
     response: Response
     trend: Callable[[Plane], Plane] = lambda plane: Plane()
     odd: bool = False  # the response changes sign with the wave's direction
+    local: bool = False  # the field far away has no effect
 
     def then(self, other: Filter) -> Filter:
         return Filter(
             lambda kx, ky: self.response(kx, ky) * other.response(kx, ky),
             lambda plane: other.trend(self.trend(plane)),
             self.odd or other.odd,
+            self.local and other.local,
         )
 
 
@@ -121,7 +123,7 @@ class Spectrum:
         half = np.empty((len(self.kx), rows), self.coefficients.dtype)
         result: Array = np.empty((rows, columns), self._real)
         trend, east, north = filter_.trend(self.trend), self.grid.east, self.grid.north[:, None]
-        add_far_effect = None if self._far is None else self._far.of(filter_.response)
+        add_far_effect = None if self._far is None or filter_.local else self._far.of(filter_.response)
 
         def invert_columns(block: slice) -> None:
             filtered = self._filtered(filter_, block)

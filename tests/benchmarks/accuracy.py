@@ -1,0 +1,89 @@
+"""The same problems with known answers for GravMag, Harmonica and GMT."""
+
+import subprocess
+import warnings
+
+import numpy as np
+import problems  # noqa: F401 - loads the package gravmag
+
+# isort: split
+import gravmag
+from scipy import ndimage
+from support import districts, real_geology
+from support.data import SHARED
+
+SEEDS = range(100, 120)
+INCLINATIONS = (60, -20, -5)
+HEIGHT = 1000
+
+
+def _cases():
+    """By name, rows of a task, the data, the cell size, the task's arguments and the truth."""
+    cases = {}
+    for seed in SEEDS:
+        data = districts.surveyed(districts.gravity(seed), seed, 0.002, ragged=True)
+        down, up = districts.gravity_gradient(seed)[2], districts.gravity(seed, HEIGHT)
+        cases.setdefault("Made up: derivative", []).append(("derivative", data, districts.CELL, [], down))
+        cases.setdefault("Made up: continuation", []).append(("continuation", data, districts.CELL, [HEIGHT], up))
+    for inclination in INCLINATIONS:
+        rows = cases[f"Made up: pole from {inclination}°"] = []
+        for seed in SEEDS:
+            data = districts.surveyed(districts.magnetic(seed, (inclination, 8)), seed, 1)
+            rows.append(("pole", data, districts.CELL, [inclination, 8], districts.magnetic(seed)))
+    for name in real_geology.SURVEYS if SHARED.exists() else ():
+        for inclination in INCLINATIONS:
+            windows = [real_geology.window(name, inclination, seed) for seed in SEEDS]
+            cases[f"{name}: pole from {inclination}°"] = [
+                ("pole", data, cell, [inclination, declination], truth)
+                for data, declination, cell, truth in windows
+            ]
+    return cases
+
+
+def _ours(task, data, cell, arguments):
+    function = {"derivative": gravmag.derivative, "continuation": gravmag.upward_continuation}
+    axis = np.arange(len(data)) * cell
+    return function.get(task, gravmag.reduce_to_pole)(data, axis, axis, *arguments)
+
+
+def _for_peers(data):
+    """They take no gaps, which get the nearest value, and they fade to zero, so the mean is removed."""
+    nearest = ndimage.distance_transform_edt(np.isnan(data), return_distances=False, return_indices=True)
+    return data[tuple(nearest)] - np.nanmean(data)
+
+
+def _gmt(task, data, cell, arguments):
+    """GMT 6.4's grdredpol does not recover even a lone dipole here, so no figure of it would be fair."""
+    if task == "pole":
+        return np.full(data.shape, np.nan)
+    far = (len(data) - 1) * cell
+    data.tofile("in.bin")
+    step = "-D" if task == "derivative" else f"-C{arguments[0]}"
+    script = (
+        f"gmt xyz2grd in.bin -ZBLd -R0/{far}/0/{far} -I{cell} -Gin.nc && gmt grdfft in.nc {step} -N+l -Gout.nc"
+    )
+    done = subprocess.run(["sh", "-c", f"{script} && gmt grd2xyz out.nc -ZBLd"], capture_output=True, check=True)
+    return np.frombuffer(done.stdout).reshape(data.shape)
+
+
+def compare_filters(peer):
+    warnings.simplefilter("ignore")
+    print(f"  {'':<32}{'GravMag':>10}{'Harmonica':>10}{'GMT':>10}")
+    for name, rows in _cases().items():
+        np.save("grids.npy", [_for_peers(data) for _, data, *_ in rows])
+        peer("filter_grids", [[task, cell, arguments] for task, _, cell, arguments, _ in rows])
+        misses = []
+        for (task, data, cell, arguments, truth), harmonica in zip(rows, np.load("filtered.npy")):
+            results = _ours(task, data, cell, arguments), harmonica, _gmt(task, _for_peers(data), cell, arguments)
+            misses.append([districts.miss(found + 0 * data, truth) for found in results])
+        print(f"  {name:<32}" + "".join(f"{each:>10.1f}" for each in np.median(misses, axis=0)), flush=True)
+
+
+def compare_roots(peer):
+    """The largest difference and the regional's range, in mGal, on ETOPO1 taken as cells of 10 km."""
+    dem = gravmag.read_grid(SHARED / "stations/etopo1-shm-southern-africa-topography.gdf.xz").values
+    east, north = (np.arange(cells) * 1e4 for cells in dem.shape[::-1])
+    regional = gravmag.isostatic_regional(dem, east, north)["regional"]
+    np.save("dem.npy", dem)
+    theirs = np.array(peer("airy_roots", 1e4, 10)["regional"])
+    return float(np.abs(regional[::10, ::10] - theirs).max()), float(np.ptp(theirs))
