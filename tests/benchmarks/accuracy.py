@@ -13,25 +13,27 @@ from support import districts, real_geology
 from support.data import SHARED
 
 SEEDS = range(100, 120)
-INCLINATIONS = (60, -20, -5)
+COVER_SEEDS = 10
 HEIGHT = 1000
 
 
-def _cases():
+def _cases(inclinations):
     """By name, rows of a task, the data, the cell size, the task's arguments and the truth."""
     cases = {}
     for seed in SEEDS:
         data = districts.surveyed(districts.gravity(seed), seed, 0.002, ragged=True)
         down, up = districts.gravity_gradient(seed)[2], districts.gravity(seed, HEIGHT)
         cases.setdefault("Made up: derivative", []).append(("derivative", data, districts.CELL, [], down))
-        cases.setdefault("Made up: continuation", []).append(("continuation", data, districts.CELL, [HEIGHT], up))
-    for inclination in INCLINATIONS:
+        level = np.nanmean(data - districts.gravity(seed))
+        row = "continuation", data, districts.CELL, [HEIGHT], up + level
+        cases.setdefault("Made up: continuation", []).append(row)
+    for inclination in inclinations:
         rows = cases[f"Made up: pole from {inclination}°"] = []
         for seed in SEEDS:
             data = districts.surveyed(districts.magnetic(seed, (inclination, 8)), seed, 1)
             rows.append(("pole", data, districts.CELL, [inclination, 8], districts.magnetic(seed)))
     for name in real_geology.SURVEYS if SHARED.exists() else ():
-        for inclination in INCLINATIONS:
+        for inclination in inclinations:
             windows = [real_geology.window(name, inclination, seed) for seed in SEEDS]
             cases[f"{name}: pole from {inclination}°"] = [
                 ("pole", data, cell, [inclination, declination], truth)
@@ -40,10 +42,10 @@ def _cases():
     return cases
 
 
-def _ours(task, data, cell, arguments):
+def _ours(task, data, cell, arguments, with_error=False):
     function = {"derivative": gravmag.derivative, "continuation": gravmag.upward_continuation}
     axis = np.arange(len(data)) * cell
-    return function.get(task, gravmag.reduce_to_pole)(data, axis, axis, *arguments)
+    return function.get(task, gravmag.reduce_to_pole)(data, axis, axis, *arguments, with_error=with_error)
 
 
 def _for_peers(data):
@@ -59,9 +61,9 @@ def _gmt(task, data, cell, arguments):
     far = (len(data) - 1) * cell
     data.tofile("in.bin")
     step = "-D" if task == "derivative" else f"-C{arguments[0]}"
-    script = (
-        f"gmt xyz2grd in.bin -ZBLd -R0/{far}/0/{far} -I{cell} -Gin.nc && gmt grdfft in.nc {step} -N+l -Gout.nc"
-    )
+    region, padded = f"-R0/{far}/0/{far} -I{cell}", 2 * len(data)
+    script = f"gmt xyz2grd in.bin -ZBLd {region} -Gin.nc"
+    script += f" && gmt grdfft in.nc {step} -N{padded}/{padded}+l+m -Gout.nc"
     done = subprocess.run(["sh", "-c", f"{script} && gmt grd2xyz out.nc -ZBLd"], capture_output=True, check=True)
     return np.frombuffer(done.stdout).reshape(data.shape)
 
@@ -69,7 +71,7 @@ def _gmt(task, data, cell, arguments):
 def compare_filters(peer):
     warnings.simplefilter("ignore")
     print(f"  {'':<32}{'GravMag':>10}{'Harmonica':>10}{'GMT':>10}")
-    for name, rows in _cases().items():
+    for name, rows in _cases([60, -20, -5]).items():
         np.save("grids.npy", [_for_peers(data) for _, data, *_ in rows])
         peer("filter_grids", [[task, cell, arguments] for task, _, cell, arguments, _ in rows])
         misses = []
@@ -77,6 +79,18 @@ def compare_filters(peer):
             results = _ours(task, data, cell, arguments), harmonica, _gmt(task, _for_peers(data), cell, arguments)
             misses.append([districts.miss(found + 0 * data, truth) for found in results])
         print(f"  {name:<32}" + "".join(f"{each:>10.1f}" for each in np.median(misses, axis=0)), flush=True)
+
+
+def show_cover():
+    warnings.simplefilter("ignore")
+    for name, rows in _cases([60, -20]).items():
+        scores = []
+        for task, data, cell, arguments, truth in rows[:COVER_SEEDS]:
+            found = _ours(task, data, cell, arguments, with_error=True)
+            miss = found["grid"] - truth
+            scores.append(np.abs(miss - (np.nanmean(miss) if task == "pole" else 0)) / found["error"])
+        known = np.array(scores)[np.isfinite(scores)]
+        print(f"  {name:<32}{100 * np.mean(known < 1):>10.0f}{100 * np.mean(known < 2):>10.0f}", flush=True)
 
 
 def compare_roots(peer):

@@ -89,6 +89,11 @@ def filters():
     accuracy.compare_filters(peer)
 
 
+def errors():
+    """Per cent of the cells whose miss is within one and two expected errors, which should be 68 and 95"""
+    accuracy.show_cover()
+
+
 def isostasy():
     """Airy's roots under southern Africa, beside Harmonica's prisms"""
     if not SHARED.exists():
@@ -153,7 +158,20 @@ def table():
     show("Cost of ten times the rows", runs[1]["seconds"] / runs[0]["seconds"], most=12)
 
 
-BENCHMARKS = [terrain, curvature, gridders, tilt, filters, isostasy, large, euler, modelling, inversion, table]
+BENCHMARKS = [
+    terrain,
+    curvature,
+    gridders,
+    tilt,
+    filters,
+    errors,
+    isostasy,
+    large,
+    euler,
+    modelling,
+    inversion,
+    table,
+]
 
 if __name__ == "__main__":
     known = {each.__name__: each for each in BENCHMARKS}

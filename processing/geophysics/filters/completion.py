@@ -24,7 +24,10 @@ from .prediction import is_small_enough, predict
 from .pyramid import Coverage, Level, Shape
 
 WIDE_DOMAIN = 3  # times the grid's size; with less, its periodic copies bias the longest waves
-MOST_CELLS = 12_000  # of the coarsest level, whose covariances are transformed many times
+# Of the coarsest level, whose covariances are transformed many times. Coarse cells blur a ragged outline, which
+# costs accuracy, but lose little along a straight one.
+MOST_CELLS = 12_000
+MOST_CELLS_WITH_GAPS = 60_000
 LEAST_MARGIN = 4  # coarse cells on each side, over which the field passes smoothly to that of the other side
 DETAIL_CELLS = 4  # how far each step's detail is carried past the data
 DETAIL_TENSION = 0.3  # makes its slope fade within about two cells, so that noise is not flung outward
@@ -90,7 +93,8 @@ def _pyramid(grid: Grid, progress: Progress) -> list[Level]:
     """Up to the first level that can be solved for directly."""
     levels = [Level(grid)]
     has_gaps = not np.isfinite(grid.values).all()
-    while levels[-1].grid.values.size > MOST_CELLS or not is_small_enough(levels[-1].whole_cells()):
+    most_cells = MOST_CELLS_WITH_GAPS if has_gaps else MOST_CELLS
+    while levels[-1].grid.values.size > most_cells or not is_small_enough(levels[-1].whole_cells()):
         progress(1 - 4.0 ** (1 - len(levels)))
         levels.append(levels[-1].halved(has_gaps))
     return levels

@@ -15,10 +15,9 @@ from ..basics.grid import Array, Grid
 from ..basics.lazy import fft, ndimage
 from ..basics.machine import chunks
 from ..basics.progress import SILENT, Progress
-from ..basics.trend import fit_plane
 from .completion import WIDE_DOMAIN
 from .field_model import Directivity, FieldModel, Response, fit_field_model, mean_over_ring
-from .prediction import MAGNETIC_REACH, REACH, planar_regional
+from .prediction import MAGNETIC_REACH, REACH, planar_regional, split_plane
 from .pyramid import Level, cubic_weights
 from .wavenumber import Filter, Spectrum, radial
 
@@ -29,6 +28,8 @@ LEAST_SAMPLE = 128  # cells along the side of that sample,
 SAMPLE_IN_COARSE_CELLS = 8  # or this many coarse cells if that is more
 SAMPLE_PLACES = 5  # tried along each axis
 RIM_SHARE = 0.25  # of the way from the edge to the middle
+SHORTENING = 1.5  # the step by which the longest waves of full strength are shortened,
+SHORTENINGS = 4  # at most this often
 LEAST_RIM_STRENGTH = 0.5  # of the middle's power: a quiet rim does not rule out sources beyond it
 SMOOTHING_CELLS = 1.0  # calms the scatter that is left between neighbours
 STRIP_ROWS = 256
@@ -80,7 +81,10 @@ def expected_errors(
     while level.grid.values.size > MOST_CELLS:
         level = level.halved(has_gaps=not known.all())
     coarse, recorded = level.whole_cells(), claims[0].recorded
-    model = _as_strong_as_rim(_fitted(coarse, claims[0]), coarse, recorded)
+    model = _fitted(coarse, claims[0])
+    if model is None:
+        return [np.where(known, 0.0, np.nan) for _ in claims]
+    model = _as_strong_as_rim(model, coarse, recorded)
     variances = _variances(_Simulator(level.grid, model, recorded), claims, padding, TRIALS, progress.part(0, 0.8))
     errors = [_on_fine_cells(variance, level, grid.shape) for variance in variances]
     if level.factors != (1, 1):
@@ -94,11 +98,10 @@ def expected_errors(
     return errors
 
 
-def _fitted(grid: Grid, claim: Claim) -> FieldModel:
-    row, column = np.nonzero(np.isfinite(grid.values))
-    plane = fit_plane(column * grid.dx, row * grid.dy, grid.values[row, column])
-    residual = grid.with_values(grid.values - plane.at(grid.east, grid.north[:, None]))
-    return fit_field_model(residual, MAGNETIC_REACH if claim.recorded else REACH)
+def _fitted(grid: Grid, claim: Claim) -> FieldModel | None:
+    """None for a plane, which every filter gets right."""
+    _, residual = split_plane(grid)
+    return None if residual is None else fit_field_model(residual, MAGNETIC_REACH if claim.recorded else REACH)
 
 
 class _Simulator:
@@ -140,9 +143,20 @@ def _as_strong_as_rim(model: FieldModel, grid: Grid, recorded: Response | None) 
     """The fit sees mostly the grid's middle, but its rim says more about what lies beyond."""
     distance = _cells_from_edge(np.isfinite(grid.values))
     rim = (distance > 0) & (distance <= max(RIM_SHARE * distance.max(), 1))
-    simulator = _Simulator(grid, model, recorded)
-    expected = np.mean([simulator.observed(simulator.field())[rim].var() for _ in range(TRIALS)])
     found = (grid.values - planar_regional(grid).at(grid.east, grid.north[:, None]))[rim].var()
+
+    def simulated(model: FieldModel) -> float:
+        simulator = _Simulator(grid, model, recorded)
+        return float(np.mean([simulator.observed(simulator.field())[rim].var() for _ in range(TRIALS)]))
+
+    # A quiet rim shows first of all that the longest waves are weaker than the power law says.
+    expected = simulated(model)
+    for _ in range(SHORTENINGS):
+        shorter = replace(model, corner=SHORTENING * model.corner)
+        with_shorter = simulated(shorter)
+        if with_shorter < found:
+            break
+        model, expected = shorter, with_shorter
     ratio = max(found / expected, LEAST_RIM_STRENGTH) if expected else 1.0
     return replace(model, strength=model.strength + float(np.log(ratio)))
 
@@ -184,7 +198,10 @@ def _short_wave_variances(
     sample = _fullest_sample(grid, max(LEAST_SAMPLE, SAMPLE_IN_COARSE_CELLS * max(level.factors)))
     whole = sample.with_values(np.zeros(sample.shape))
     coarse_nyquist = np.pi / max(level.grid.dx, level.grid.dy)
-    simulator = _Simulator(whole, _fitted(sample, claims[0]), claims[0].recorded, coarse_nyquist)
+    model = _fitted(sample, claims[0])
+    if model is None:
+        return [np.zeros(1) for _ in claims]
+    simulator = _Simulator(whole, model, claims[0].recorded, coarse_nyquist)
     variances = _variances(simulator, claims, padding, SHORT_TRIALS, progress)
     # The few cells in the very middle are pooled.
     distance = np.minimum(_cells_from_edge(np.ones(sample.shape, bool)), min(sample.shape) // 3).ravel()

@@ -15,17 +15,20 @@ from ..basics.lazy import fft, linalg, ndimage
 from ..basics.trend import Plane, fit_plane
 from .field_model import Directivity, FieldModel, fit_field_model, rim_share
 
-MOST_OBSERVATIONS = 1600  # solved in under a tenth of a second
+MOST_OBSERVATIONS = 2200  # solved in about a tenth of a second
 SQUARE_SIDES = (16, 8, 4, 2, 1)
 # The longest waves of full strength, in sizes of the grid. A magnetic field's lack a net flux, and end sooner.
 REACH = 3.0
 MAGNETIC_REACH = 1.5
+BROAD_REACH = 6.0  # for a magnetic survey on the flank of something far larger than itself,
+CONVINCING = 6.0  # if that lowers the deviance by this much: it is then 20 times as likely
 # Where the data's rim is a plane to within these parts of its tilt, the plane starts to count as a regional, and
 # counts wholly.
 PLANAR_RIM = (1 / 6, 1 / 12)
 # Data whose mean square is this many times the model's have something sharp at an edge, where the fit is blind.
 SURPRISE = 3.0
 MOST_RETRIES = 6
+ROUNDING = 1e-11  # of the largest value
 QUIET_REACH = 1 / 40  # of the grid's size, over which the gradient is averaged to find quiet ground
 QUIET_FLOOR = 0.01  # of the median gradient's square, so that no flat patch decides alone
 
@@ -76,19 +79,22 @@ def is_small_enough(grid: Grid) -> bool:
 def predict(grid: Grid, shape: tuple[int, int], directivity: Directivity | None = None) -> Prediction:
     """The field over a periodic domain of ``shape``, which should be about three times the grid's size."""
     known = np.isfinite(grid.values)
-    row, column = np.nonzero(known)
-    plane = fit_plane(column * grid.dx, row * grid.dy, grid.values[known])
-    residual = grid.values - plane.at(grid.east, grid.north[:, None])
-    if np.abs(residual[known]).max() <= 1e-11 * np.abs(grid.values[known]).max():  # a plane, but for rounding
+    plane, residual = split_plane(grid)
+    if residual is None:
         return Prediction(np.zeros(shape), plane)
-    model = fit_field_model(grid.with_values(residual), MAGNETIC_REACH if directivity else REACH, directivity)
+    model = fit_field_model(residual, MAGNETIC_REACH if directivity else REACH, directivity)
     # The fit sees mostly the middle. Where the rim is quieter, noise is a larger part of what is carried outward.
-    model = replace(model, noise=model.noise / rim_share(grid.with_values(residual)))
+    model = replace(model, noise=model.noise / rim_share(residual))
     regional = planar_regional(grid)
     grid = grid.with_values(grid.values - regional.at(grid.east, grid.north[:, None]))
     squares = cover_with_squares(known)
     level = None if directivity is None else _quiet_level(grid)
     best = _Kriging(grid, squares, model, shape, level)
+    if directivity is not None:
+        broad = replace(model, corner=model.corner * MAGNETIC_REACH / BROAD_REACH)
+        other = _Kriging(grid, squares, broad, shape, level)
+        if other.deviance < best.deviance - CONVINCING:
+            model, best = broad, other
     for _ in range(MOST_RETRIES):
         if best.surprise < SURPRISE:
             break
@@ -98,6 +104,16 @@ def predict(grid: Grid, shape: tuple[int, int], directivity: Directivity | None 
             break
         best = other
     return Prediction(best.field(), regional + Plane(best.level))
+
+
+def split_plane(grid: Grid) -> tuple[Plane, Grid | None]:
+    """The best plane, and the grid without it. That is None if only rounding is left."""
+    known = np.isfinite(grid.values)
+    row, column = np.nonzero(known)
+    plane = fit_plane(column * grid.dx, row * grid.dy, grid.values[known])
+    residual = grid.values - plane.at(grid.east, grid.north[:, None])
+    is_plane = np.abs(residual[known]).max() <= ROUNDING * np.abs(grid.values[known]).max()
+    return plane, None if is_plane else grid.with_values(residual)
 
 
 def planar_regional(grid: Grid) -> Plane:

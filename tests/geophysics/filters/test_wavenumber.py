@@ -51,11 +51,14 @@ def test_second_derivatives_satisfy_laplace():
 
 
 def test_single_precision_on_large_grids_keeps_a_small_anomaly_on_a_large_level(monkeypatch):
-    monkeypatch.setattr(levelled, "SINGLE_PRECISION_FROM", 0)
     x, y = fields.mesh(200, 180)
+    double = edges.tilt(Grid(fields.point_mass(x, y, 1000), 100, 100)).values
+    monkeypatch.setattr(levelled, "SINGLE_PRECISION_FROM", 0)
     result = edges.tilt(Grid(978_000 + fields.point_mass(x, y, 1000), 100, 100)).values
     assert result.dtype == np.float32
-    assert np.abs(result - fields.point_mass_tilt(x, y, 1000))[np.hypot(x, y) < 3000].max() < 0.2
+    near = np.hypot(x, y) < 3000
+    assert np.abs(result - double)[near].max() < 0.02
+    assert np.abs(result - fields.point_mass_tilt(x, y, 1000))[near].max() < 0.3
 
 
 def test_derivatives_stay_right_up_to_the_edge_of_a_gap():
