@@ -35,7 +35,7 @@ __all__: list[str] = [
 # Callers choose by these names, so the members of the enumerations must keep them.
 DIRECTIONS = {each.name.lower(): each for each in derivatives.Toward}
 ROLL_OFFS = {each.name.lower(): each for each in bands.RollOff}
-MODES = {each.name.lower(): each for each in strikes.Action}
+MODES = dict(zip(("reject", "pass", "decorrugate"), strikes.Action))
 REGIONALS = {each.name.lower(): each for each in regional.Regional}
 SMOOTHERS = {each.name.lower(): each for each in smoothing.Smoother}
 

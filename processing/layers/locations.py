@@ -64,7 +64,8 @@ def locate_text(text: str) -> Location | None:
         uri = QgsDataSourceUri(match["uri"])
         return Location(Path(uri.database()), uri.table()) if uri.database() else locate_text(match["uri"])
     table = re.search(r"\|layername=([^|]*)", text)
-    return Location(Path(text.split("|")[0]), table[1] if table else "") if text else None
+    name = table[1] if table else ""
+    return Location(Path(text.split("|")[0]), name) if text else None
 
 
 def locate_layer(layer: QgsMapLayer) -> Location | None:

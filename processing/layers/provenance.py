@@ -46,7 +46,8 @@ class Quantity:
         else:
             unit = self.unit or "units"
         suffix = {1: "", 2: "²", 3: "³"}.get(abs(order), f"^{abs(order):g}")  # type: ignore[call-overload]
-        return Quantity(name, unit if order == 0 else f"{unit}{'/' if order > 0 else '·'}m{suffix}")
+        joint = "/" if order > 0 else "·"
+        return Quantity(name, f"{unit}{joint}m{suffix}" if order else unit)
 
     @property
     def mention(self) -> str:

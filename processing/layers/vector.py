@@ -121,7 +121,9 @@ def as_text(value: Any) -> str:
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, float):
-        return "" if np.isnan(value) else str(int(value)) if value.is_integer() else repr(float(value))
+        if np.isnan(value):
+            return ""
+        return str(int(value)) if value.is_integer() else repr(float(value))
     if isinstance(value, (QDateTime, QTime)):
         return str(value.toString(Qt.DateFormat.ISODateWithMs))
     if isinstance(value, QDate):

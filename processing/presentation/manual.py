@@ -54,8 +54,9 @@ def _block(text: str) -> str:
 def _inline(text: str) -> str:
     def marked(match: re.Match[str]) -> str:
         code, bold, italic, image, label, target = match.groups()
-        if target is None:
-            return f"<code>{code}</code>" if code else f"<b>{bold}</b>" if bold else f"<i>{italic}</i>"
+        for tag, content in (("code", code), ("b", bold), ("i", italic)):
+            if content:
+                return f"<{tag}>{content}</{tag}>"
         target = (
             target[:-2] + "html" if re.fullmatch(r"[\w-]+\.md", target) else (DOCS / target).resolve().as_uri()
         )

@@ -18,7 +18,7 @@ MODULES = ("QtCore", "QtGui", "QtWidgets", "QtXml")
 # Used only where a branch on QGIS's version rules out Qt 6.
 QT5_ONLY = {"QtCore.QVariant.Type"}
 # Qt 6 dropped these from some class, but the source calls them on other objects.
-NAMESAKES = {"log", "setLayers"}
+NAMESAKES = {"bind", "log", "setLayers"}
 
 
 def methods(package: str) -> set[str]:

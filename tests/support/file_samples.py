@@ -127,16 +127,6 @@ def workbook(path, time_format="", from_1904=False, **sheets):
     return path
 
 
-class Notebook:
-    """A journal that keeps what it is told."""
-
-    def __init__(self):
-        self.lines = []
-        self.warnings = []
-        self.log = self.note = self.lines.append
-        self.warn = self.warnings.append
-
-
 def burris_dump(path, hours_ahead=0):
     """A day at two stations near Magadi, on a clock that is ahead of UTC. The first reading is at 06:00 UTC."""
     start = datetime(2020, 1, 20, 6)

@@ -28,21 +28,3 @@ def random_layer(depth, seed=0):
     k = 2 * np.pi * np.hypot(np.fft.fftfreq(512, 100)[:, None], np.fft.rfftfreq(512, 100))
     sources = np.fft.rfft2(np.random.default_rng(seed).normal(size=(512, 512)))
     return np.fft.irfft2(sources * np.exp(-k * depth))[:256, :300]
-
-
-class Listener:
-    """A journal that keeps what it is told."""
-
-    def __init__(self):
-        self.lines, self.warnings, self.chosen = [], [], {}
-
-    def log(self, message):
-        self.lines.append(message)
-
-    note = log
-
-    def warn(self, message):
-        self.warnings.append(message)
-
-    def chose(self, setting, value, reason):
-        self.chosen[setting] = value

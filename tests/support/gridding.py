@@ -19,23 +19,3 @@ def stations_over_a_mass(count, seed=0):
 
 def regional_field(x, y):
     return fields.point_mass(x, y - 500, 2500, 1e13) + x / 2000
-
-
-class Record:
-    """A journal that keeps what it is told, and the settings that were chosen."""
-
-    def __init__(self):
-        self.lines = []
-        self.warnings = []
-        self.chosen = {}
-
-    def log(self, message):
-        self.lines.append(message)
-
-    note = log
-
-    def warn(self, message):
-        self.warnings.append(message)
-
-    def chose(self, name, value, reason):
-        self.chosen[name] = value

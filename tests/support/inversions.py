@@ -54,23 +54,3 @@ def boxes():
     values[2:4, 7:9, 2:5] = 300
     values[1, 1, 8:10] = -200
     return values, np.linspace(200, -400, 7)
-
-
-class Record:
-    """A journal that keeps what it is told."""
-
-    def __init__(self):
-        self.lines = []
-        self.warnings = []
-        self.chosen = {}
-
-    def log(self, message):
-        self.lines.append(message)
-
-    note = log
-
-    def warn(self, message):
-        self.warnings.append(message)
-
-    def chose(self, setting, value, reason):
-        self.chosen[setting] = value

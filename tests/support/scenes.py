@@ -9,22 +9,6 @@ X, Y = fields.mesh(200, 240)
 BLOCK = (-5000, 5000, -4000, 4000, 400, 30_000)
 
 
-class Journal:
-    def __init__(self):
-        self.lines, self.warnings, self.chosen = [], [], {}
-
-    def log(self, message):
-        self.lines.append(message)
-
-    note = log
-
-    def warn(self, message):
-        self.warnings.append(message)
-
-    def chose(self, name, value, reason):
-        self.chosen[name] = value
-
-
 def on_grid(values, convergence=0.0):
     return Grid(values, 100, 100, convergence)
 

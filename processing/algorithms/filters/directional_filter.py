@@ -71,7 +71,7 @@ class DirectionalFilter(SpectralAlgorithm):
             filtered = filter_strike(raster.grid, wedge, padding, run.chose, self.filterProgress(run))
             outcomes = {
                 Action.REJECT: f"without strike {filtered.strike:g}°",
-                Action.PASS: f"strike {filtered.strike:g}°",
+                Action.KEEP: f"strike {filtered.strike:g}°",
                 Action.DECORRUGATE: "decorrugated",
             }
             quantity = Quantity(f"{raster.quantity.name}, {outcomes[wedge.action]}", raster.quantity.unit)

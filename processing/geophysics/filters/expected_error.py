@@ -101,7 +101,8 @@ def expected_errors(
 def _fitted(grid: Grid, claim: Claim) -> FieldModel | None:
     """None for a plane, which every filter gets right."""
     _, residual = split_plane(grid)
-    return None if residual is None else fit_field_model(residual, MAGNETIC_REACH if claim.recorded else REACH)
+    reach = MAGNETIC_REACH if claim.recorded else REACH
+    return None if residual is None else fit_field_model(residual, reach)
 
 
 class _Simulator:
@@ -115,7 +116,7 @@ class _Simulator:
         self.kx = 2 * np.pi * fft.rfftfreq(self._shape[1], grid.dx)[None]
         self.ky = 2 * np.pi * fft.fftfreq(self._shape[0], grid.dy)[:, None]
         per_cell = (radial(self.kx, self.ky) > least_wavenumber) / (grid.dx * grid.dy)
-        self._signal = np.sqrt(model.signal(self.kx, self.ky) * per_cell)
+        self._signal = np.sqrt(model.signal_power(self.kx, self.ky) * per_cell)
         self._noise = np.sqrt(model.noise * per_cell)
         self._recorded: Array | float = 1.0
         if recorded is not None:

@@ -40,7 +40,7 @@ class FieldModel:
     corner: float  # the wavenumber below which the power levels off
     directivity: Directivity | None = None
 
-    def signal(self, kx: Array, ky: Array) -> Array:
+    def signal_power(self, kx: Array, ky: Array) -> Array:
         """The power of the field without its noise."""
         squared = kx * kx + ky * ky
         power = np.exp(self.strength - 2 * self.depth * np.sqrt(squared))
@@ -48,12 +48,12 @@ class FieldModel:
         return power if self.directivity is None else power * self.directivity(kx, ky)
 
     def power(self, kx: Array, ky: Array) -> Array:
-        signal = self.signal(kx, ky)
+        signal = self.signal_power(kx, ky)
         return signal + max(self.noise, LEAST_NOISE * float(signal.max()))
 
     def rougher(self, nyquist: float) -> FieldModel:
         """With more power in short waves: first from shallower sources, and then from more noise."""
-        at_nyquist = float(replace(self, directivity=None).signal(np.array(nyquist), np.array(0.0)))
+        at_nyquist = float(replace(self, directivity=None).signal_power(np.array(nyquist), np.array(0.0)))
         if self.depth * nyquist > 1 and at_nyquist > 0.01 * self.noise:
             return replace(self, depth=self.depth / 3, noise=3 * self.noise)
         return replace(self, depth=self.depth / 3, noise=30 * max(self.noise, at_nyquist))

@@ -25,7 +25,7 @@ STRIPE_SAMPLE = 4_000_000  # coefficients; a larger spectrum is thinned
 
 class Action(Enum):
     REJECT = "Reject the strike"
-    PASS = "Pass the strike"  # noqa: S105 - no password
+    KEEP = "Pass the strike"
     DECORRUGATE = "Remove flight-line corrugation"
 
 
@@ -54,7 +54,7 @@ def filter_strike(
         strike = round(stripe_bearing(grid) + grid.convergence, 1) % 180
         chose("strike", strike, "that of the strongest short stripes")
     bearing = strike - grid.convergence
-    if wedge.action is Action.PASS:
+    if wedge.action is Action.KEEP:
         filter_ = strike_pass(bearing, wedge.half_width)
     elif wedge.action is Action.REJECT:
         filter_ = complement(strike_pass(bearing, wedge.half_width))

@@ -4,7 +4,7 @@ from gravmag.processing.geophysics.basics.errors import InputError
 from gravmag.processing.geophysics.basics.grid import Grid
 from gravmag.processing.geophysics.depth import euler
 from support import fields
-from support.scenes import Journal
+from support.journal import Record
 
 
 @pytest.mark.parametrize("index", [-1, 0, 0.5, 2])
@@ -28,7 +28,7 @@ def test_a_window_equals_ordinary_least_squares(index):
 def test_index_zero_finds_the_top_of_a_thin_gravity_dike():
     x, y = fields.mesh(200, 200)
     values = fields.prism_gravity(x, y, 0, (-10, 10, -6000, 6000, 400, 40_000), 500)
-    found = euler.euler_deconvolution(Grid(values, 100, 100), 0, 11, euler.Acceptance(), Journal())
+    found = euler.euler_deconvolution(Grid(values, 100, 100), 0, 11, euler.Acceptance(), Record())
     assert np.median(found.depth) == pytest.approx(400, rel=0.05)
 
 
@@ -36,7 +36,7 @@ def test_index_zero_finds_the_top_of_a_thin_gravity_dike():
 def test_a_plane_has_no_sources(dtype):
     x, y = fields.mesh(60, 60)
     plane = Grid((50_000 + 0.013 * x - 0.007 * y).astype(dtype), 100, 100)
-    journal = Journal()
+    journal = Record()
     assert len(euler.euler_deconvolution(plane, 1, 11, euler.Acceptance(), journal)) == 0
     assert journal.lines[0] == f"Accepted 0 of {50 * 50:,} windows."
     assert "No solution passed" in journal.warnings[0]
@@ -81,7 +81,7 @@ def test_an_empty_range_of_depths_is_refused():
 def test_the_vertical_gradient_takes_the_fields_own_index():
     x, y = fields.mesh(80, 80)
     grid = Grid(fields.point_mass(x, y, 600), 100, 100)
-    found = euler.euler_deconvolution(grid, 2, 11, euler.Acceptance(), Journal(), on_vertical_gradient=True)
+    found = euler.euler_deconvolution(grid, 2, 11, euler.Acceptance(), Record(), on_vertical_gradient=True)
     over_the_mass = np.hypot(found.east + x[0, 0], found.north + y[0, 0]) < 300
     assert over_the_mass.sum() >= 10 * 10
     assert found.depth[over_the_mass] == pytest.approx(600, rel=0.01)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from gravmag.processing.geophysics.depth.euler_clusters import cluster_solutions, default_radius, default_size
 from gravmag.processing.geophysics.depth.solutions import Solutions
-from support.scenes import Journal, X, on_grid
+from support.journal import Record
+from support.scenes import X, on_grid
 
 
 def solutions(points):
@@ -14,7 +15,7 @@ def test_a_cluster_is_its_members_mean_with_their_scatter_in_its_errors():
     rng = np.random.default_rng(0)
     groups = [rng.normal((0, 0, 500), 10, (60, 3)), rng.normal((0, 0, 1500), 10, (30, 3))]
     strays = [[5000, 0, 500], [0, 5000, 500]]
-    journal = Journal()
+    journal = Record()
     found = cluster_solutions(solutions(np.vstack([*groups, strays])), 200, 5, journal)
     assert journal.lines == ["90 solutions form 2 clusters."]
     for row, group in zip(np.argsort(found.depth), groups):
@@ -27,13 +28,13 @@ def test_a_cluster_is_its_members_mean_with_their_scatter_in_its_errors():
 
 def test_a_fault_stays_a_row_of_clusters():
     east = np.arange(0, 10_000, 10.0)
-    found = cluster_solutions(solutions(np.column_stack([east, 0 * east, 0 * east + 500])), 300, 5, Journal())
+    found = cluster_solutions(solutions(np.column_stack([east, 0 * east, 0 * east + 500])), 300, 5, Record())
     assert np.diff(np.r_[0, np.sort(found.east), 10_000]).max() < 700
 
 
 @pytest.mark.parametrize("count", [0, 2])
 def test_too_few_solutions_give_no_clusters(count):
-    found = cluster_solutions(solutions(np.ones((count, 3))), 100, 3, Journal())
+    found = cluster_solutions(solutions(np.ones((count, 3))), 100, 3, Record())
     assert {len(column) for column in found.columns().values()} == {0}
 
 

@@ -3,7 +3,8 @@ import pytest
 from gravmag.processing.geophysics.basics.errors import InputError
 from gravmag.processing.geophysics.basics.tracks import Profile
 from gravmag.processing.geophysics.depth import euler_profile as euler
-from support.scenes import Journal, contact_at_pole, cylinder
+from support.journal import Record
+from support.scenes import contact_at_pole, cylinder
 
 DISTANCE = np.arange(-20_000, 20_000, 100.0)
 
@@ -20,7 +21,7 @@ def test_gradients_over_a_cylinder():
     ("values", "index"), [(cylinder(DISTANCE), 1), (contact_at_pole(DISTANCE - 1000, 700), 0)]
 )
 def test_the_right_index_gives_place_and_depth(values, index):
-    (found,) = euler.euler_profiles([Profile(DISTANCE, values + 30)], euler.Search(), Journal())
+    (found,) = euler.euler_profiles([Profile(DISTANCE, values + 30)], euler.Search(), Record())
     right = found.index == index
     assert np.median(found.depth[right]) == pytest.approx(700, rel=0.02)
     assert np.median(found.distance[right]) == pytest.approx(1000, abs=15)
@@ -30,7 +31,7 @@ def test_the_right_index_gives_place_and_depth(values, index):
 
 @pytest.mark.parametrize("search", [euler.Search(), euler.Search(windows=[1000])])
 def test_a_slope_or_too_long_a_window_gives_a_warning(search):
-    journal = Journal()
+    journal = Record()
     (found,) = euler.euler_profiles([Profile(DISTANCE, 0.01 * DISTANCE)], search, journal)
     assert not len(found)
     assert journal.warnings == ["0 solutions passed."]

@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 from gravmag.processing.geophysics.depth.euler_sources import default_indices, find_sources
 from support import fields
-from support.scenes import SCENES, Journal, X, Y, centred, noise, noisy_scene, on_grid
+from support.journal import Record
+from support.scenes import SCENES, X, Y, centred, noise, noisy_scene, on_grid
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2])
 @pytest.mark.parametrize("scene", SCENES)
 def test_three_noisy_sources(scene, seed):
-    found = find_sources(on_grid(noisy_scene(scene, seed)), default_indices("nT"), 1, 15, Journal())
+    found = find_sources(on_grid(noisy_scene(scene, seed)), default_indices("nT"), 1, 15, Record())
     x, y = centred(found.east, found.north)
     assert sorted(found.index) == [1, 2, 3]
     for _, index, (east, north), depth in SCENES[scene]:
@@ -21,14 +22,14 @@ def test_three_noisy_sources(scene, seed):
 
 def test_index_and_base_level_of_a_mass():
     grid = on_grid(40 + fields.point_mass(X, Y, 900))
-    found = find_sources(grid, default_indices("mGal"), 1, 15, Journal())
+    found = find_sources(grid, default_indices("mGal"), 1, 15, Record())
     assert found.fitted_index == pytest.approx([2], abs=0.02)
     assert found.depth == pytest.approx([900], rel=0.005)
     assert found.base == pytest.approx([40], abs=0.02)
-    assert not len(find_sources(grid, [0], 1, 15, Journal()))
+    assert not len(find_sources(grid, [0], 1, 15, Record()))
 
 
 def test_noise_gives_a_warning_and_no_sources():
-    journal = Journal()
+    journal = Record()
     assert not len(find_sources(on_grid(noise(0)), default_indices(""), 1, 15, journal))
     assert "No source" in journal.warnings[0]

@@ -10,11 +10,12 @@ from gravmag.processing.geophysics.edges.lineaments import (
 )
 from gravmag.processing.geophysics.edges.linking import Lineament
 from support import fields
-from support.scenes import BLOCK, Journal, X, Y, centred, dipping_contact, noise, on_grid, turned
+from support.journal import Record
+from support.scenes import BLOCK, X, Y, centred, dipping_contact, noise, on_grid, turned
 
 
 def trace(grid, **settings):
-    journal = Journal()
+    journal = Record()
     return trace_lineaments(grid, Tracing(**settings), journal, journal.chose), journal
 
 

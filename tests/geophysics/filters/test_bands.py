@@ -5,7 +5,8 @@ from gravmag.processing.geophysics.filters.bands import Band, RollOff, filter_wa
 from hypothesis import given
 from hypothesis import strategies as st
 from support import fields
-from support.filtering import INNER, Listener, X, on_grid, stripes
+from support.filtering import INNER, X, on_grid, stripes
+from support.journal import Record
 
 
 def filtered(values, band, padding=None):
@@ -46,6 +47,6 @@ def test_limits_must_make_a_band_that_the_grid_holds():
         Band()
     with pytest.raises(InputError, match="less than the longest"):
         Band(900, 900)
-    heard = Listener()
+    heard = Record()
     filter_wavelengths(on_grid(X), Band(0.05), None, heard.warn)
     assert "shorter than two cells (200 m)" in heard.warnings[0]

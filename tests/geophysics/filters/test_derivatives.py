@@ -4,7 +4,8 @@ from gravmag.processing.geophysics.filters.derivatives import Differentiation, T
 from hypothesis import given
 from hypothesis import strategies as st
 from support import fields
-from support.filtering import INNER, Listener, X, Y, on_grid
+from support.filtering import INNER, X, Y, on_grid
+from support.journal import Record
 
 FIELD = fields.point_mass(X, Y, 900)
 EAST, NORTH, DOWN = fields.point_mass_gradient(X, Y, 900)
@@ -47,6 +48,6 @@ def test_any_order_scales_a_wave_and_advances_its_phase(order):
 
 
 def test_an_unused_azimuth_is_warned_of():
-    heard = Listener()
+    heard = Record()
     differentiate(on_grid(FIELD), Differentiation(azimuth=30), None, heard.warn)
     assert "azimuth is not used" in heard.warnings[0]

@@ -10,7 +10,8 @@ from gravmag.processing.geophysics.filters.pole import (
     reduce_anomaly,
 )
 from support import fields
-from support.filtering import INNER, Listener, X, Y, noisy, on_grid
+from support.filtering import INNER, X, Y, noisy, on_grid
+from support.journal import Record
 
 FIELD = Direction(-40, 20)
 INDUCED = PoleSettings(FIELD, FIELD)
@@ -29,7 +30,7 @@ def assert_same_but_for_a_level(found, expected):
 @pytest.mark.parametrize("depth", [1200, 2000])
 @pytest.mark.parametrize(("inclination", "correlation"), [(60, 0.98), (-20, 0.97), (-5, 0.90)])
 def test_a_noisy_dipole_is_reduced_to_the_pole(inclination, correlation, depth):
-    heard = Listener()
+    heard = Record()
     grid = on_grid(noisy(fields.dipole(X, Y, depth, (inclination, 12)), 0.01))
     found = reduce_anomaly(grid, induced(inclination, 12), None, heard.warn).values
     assert np.corrcoef(found.ravel(), fields.dipole(X, Y, depth).ravel())[0, 1] > correlation
@@ -58,7 +59,7 @@ def test_pseudogravity_of_a_dipole_is_the_gravity_of_a_mass():
 
 
 def test_the_plain_filter_is_warned_of_near_the_equator_and_refused_on_it():
-    heard = Listener()
+    heard = Record()
     reduce_anomaly(ANOMALY, induced(10, 0, stabilise=Stabilise.NEVER), None, heard.warn)
     assert "up to 33 times" in heard.warnings[0]
     with pytest.raises(InputError, match="infinite"):
@@ -68,6 +69,6 @@ def test_the_plain_filter_is_warned_of_near_the_equator_and_refused_on_it():
 @pytest.mark.parametrize("limit", [1.5, 3])
 def test_no_wave_is_amplified_beyond_the_largest_gain(limit):
     values = fields.rough_surface((63, 75), 1)
-    found = reduce_anomaly(on_grid(values), induced(5, 12, max_gain=limit), 0, Listener().warn).values
+    found = reduce_anomaly(on_grid(values), induced(5, 12, max_gain=limit), 0, Record().warn).values
     gain = np.abs(np.fft.rfft2(found)).ravel()[1:] / np.abs(np.fft.rfft2(values)).ravel()[1:]
     assert 0.9 * limit < gain.max() <= limit * (1 + 1e-9)

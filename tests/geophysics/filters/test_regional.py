@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 from gravmag.processing.geophysics.filters.regional import Regional, Separation, regional_field
-from support.filtering import INNER, Listener, X, Y, on_grid, stripes
+from support.filtering import INNER, X, Y, on_grid, stripes
+from support.journal import Record
 
 
 def regional(values, separation, padding=None, heard=None):
-    return regional_field(on_grid(values), separation, padding, pytest.fail, (heard or Listener()).chose)
+    return regional_field(on_grid(values), separation, padding, pytest.fail, (heard or Record()).chose)
 
 
 def test_a_polynomial_is_removed_exactly_and_the_robust_one_ignores_an_anomaly():
@@ -34,6 +35,6 @@ def test_each_filter_leaves_its_share_of_a_wave(separation, share):
     [(Regional.CONTINUATION, {"height": 2000}), (Regional.WAVELENGTH, {"wavelength": 10_000})],
 )
 def test_lengths_left_out_are_round_shares_of_the_shorter_side(method, chosen):
-    heard = Listener()
+    heard = Record()
     regional(X, Separation(method), heard=heard)
     assert heard.chosen == chosen

@@ -7,7 +7,8 @@ from gravmag.processing.geophysics.filters.smoothing import Smoother, Smoothing,
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
-from support.filtering import INNER, Listener, X
+from support.filtering import INNER, X
+from support.journal import Record
 
 VALUES = np.random.default_rng(0).normal(size=X.shape)
 GRID = Grid(VALUES, 100, 50)
@@ -26,7 +27,7 @@ HANNING = np.outer([1, 2, 1], [1, 2, 1]) / 16
     ],
 )
 def test_smoothers_match_scipy(settings, expected):
-    np.testing.assert_allclose(smooth_grid(GRID, settings, Listener().chose)[INNER], expected[INNER], atol=1e-4)
+    np.testing.assert_allclose(smooth_grid(GRID, settings, Record().chose)[INNER], expected[INNER], atol=1e-4)
 
 
 @given(st.integers(0, 999), st.sampled_from([lambda v: smoothing.hanning(v, 3), lambda v: smoothing.median(v, 3)]))
@@ -41,7 +42,7 @@ def test_smoothing_keeps_gaps_and_stays_within_the_data(seed, smooth):
 @pytest.mark.parametrize("kernel", [[], [[1, 1]], [[1], [1]], [[1], [1, 1, 1], [1]], [[0]]])
 def test_a_kernel_needs_a_centre_and_a_weight(kernel):
     with pytest.raises(InputError, match="odd number of rows"):
-        smooth_grid(GRID, Smoothing(Smoother.KERNEL, kernel=kernel), Listener().chose)
+        smooth_grid(GRID, Smoothing(Smoother.KERNEL, kernel=kernel), Record().chose)
 
 
 def test_an_even_median_is_refused():

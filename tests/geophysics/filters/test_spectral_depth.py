@@ -4,7 +4,8 @@ from gravmag.processing.geophysics.basics.errors import InputError
 from gravmag.processing.geophysics.filters.spectra import Rings
 from gravmag.processing.geophysics.filters.spectral_depth import find_segments, fit_ranges, spectral_depths
 from support import fields
-from support.filtering import Listener, noisy, on_grid, random_layer
+from support.filtering import noisy, on_grid, random_layer
+from support.journal import Record
 
 K = np.arange(1, 101) * 1e-4
 RINGS = Rings(K, np.ones(100), np.full(100, 50.0))
@@ -30,12 +31,12 @@ def test_a_range_gets_the_least_squares_line():
 
 @pytest.mark.parametrize(("depth", "noise", "seed"), [(300, 0, 0), (600, 0.01, 1), (1500, 0, 3)])
 def test_the_depth_of_a_random_layer(depth, noise, seed):
-    found = spectral_depths(on_grid(noisy(random_layer(depth, seed), noise, 9)), [], None, 0, Listener())
+    found = spectral_depths(on_grid(noisy(random_layer(depth, seed), noise, 9)), [], None, 0, Record())
     assert found.depth == pytest.approx(depth, rel=0.1)
 
 
 def test_a_level_floor_is_marked_as_noise():
-    heard = Listener()
+    heard = Record()
     found = spectral_depths(on_grid(noisy(random_layer(600, 1), 0.01, 9)), [], 2, 0, heard)
     assert found.segment_columns()["noise"].tolist() == [False, True]
     assert np.isnan(found.ring_columns()["depth"][-1])
@@ -44,8 +45,8 @@ def test_a_level_floor_is_marked_as_noise():
 
 def test_the_exponent_undoes_a_fractal_source():
     grid = on_grid(fields.rough_surface((256, 256), 1, roughness=1.45))
-    plain = spectral_depths(grid, [(1500, 300)], None, 0, Listener())
-    scaled = spectral_depths(grid, [(1500, 300)], None, 2.9, Listener())
+    plain = spectral_depths(grid, [(1500, 300)], None, 0, Record())
+    scaled = spectral_depths(grid, [(1500, 300)], None, 2.9, Record())
     assert abs(scaled.depth) < 0.1 * plain.depth
 
 
@@ -60,4 +61,4 @@ def test_the_exponent_undoes_a_fractal_source():
 )
 def test_what_has_no_depth_is_refused(values, ranges, count, message):
     with pytest.raises(InputError, match=message):
-        spectral_depths(on_grid(values), ranges, count, 0, Listener())
+        spectral_depths(on_grid(values), ranges, count, 0, Record())

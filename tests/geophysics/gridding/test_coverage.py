@@ -13,7 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 from support import fields
-from support.gridding import Record, stations_over_a_mass
+from support.gridding import stations_over_a_mass
+from support.journal import Record
 
 
 @given(st.integers(0, 999), st.floats(20, 900))

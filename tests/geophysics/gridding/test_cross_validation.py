@@ -5,7 +5,8 @@ from gravmag.processing.geophysics.basics.grid import Stations
 from gravmag.processing.geophysics.gridding.cross_validation import METHODS, cross_validate
 from gravmag.processing.geophysics.gridding.station_layout import Survey
 from support import fields
-from support.gridding import Record, scattered
+from support.gridding import scattered
+from support.journal import Record
 
 
 def validated(east, north, values):

@@ -5,7 +5,8 @@ from gravmag.processing.geophysics.basics.grid import Lattice, Stations
 from gravmag.processing.geophysics.gridding.equivalent_sources import grid_by_sources, predict_by_sources
 from gravmag.processing.geophysics.gridding.station_layout import Survey
 from support import fields
-from support.gridding import Record, scattered
+from support.gridding import scattered
+from support.journal import Record
 
 
 def field(x, y, z):

@@ -10,7 +10,8 @@ from gravmag.processing.geophysics.gridding.grid_merging import (
     resample,
 )
 from support import fields
-from support.gridding import Record, regional_field
+from support.gridding import regional_field
+from support.journal import Record
 
 
 def test_resampling_follows_a_smooth_field_and_is_blank_beyond_it():

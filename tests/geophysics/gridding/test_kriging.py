@@ -4,7 +4,8 @@ from gravmag.processing.geophysics.gridding.kriging import KrigingSettings, grid
 from gravmag.processing.geophysics.gridding.variogram import Model
 from scipy.spatial.distance import cdist
 from support import fields
-from support.gridding import Record, scattered
+from support.gridding import scattered
+from support.journal import Record
 
 LATTICE = Lattice(-4000, -4000, 400, 21, 21)
 NO_BLANKS = np.zeros(LATTICE.shape, bool)

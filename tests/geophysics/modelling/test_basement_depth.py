@@ -9,7 +9,8 @@ from gravmag.processing.geophysics.modelling.basement_depth import (
     require_basement_memory,
 )
 from support import fields
-from support.inversions import BASIN_CELL, FLOOR, Record, basin_gravity, layer_gravity
+from support.inversions import BASIN_CELL, FLOOR, basin_gravity, layer_gravity
+from support.journal import Record
 
 
 def solve(values, contrast=-300, decay_depth=None, mean_depth=None, boreholes=None):

@@ -10,7 +10,8 @@ from gravmag.processing.geophysics.modelling.inversion_data import (
     plan_under_stations,
     station_survey,
 )
-from support.inversions import Record, scattered_stations
+from support.inversions import scattered_stations
+from support.journal import Record
 
 
 def test_blocks_start_at_the_north_west_and_are_blank_unless_nearly_full():

@@ -20,7 +20,8 @@ from gravmag.processing.geophysics.modelling.invert_3d import (
     require_inversion_memory,
 )
 from support import fields
-from support.inversions import BLOCK, BLOCK_CENTRE, Record, X, Y, block_gravity, centroid
+from support.inversions import BLOCK, BLOCK_CENTRE, X, Y, block_gravity, centroid
+from support.journal import Record
 
 GRAVITY = Measurement()
 PADDING = 3

@@ -8,7 +8,8 @@ from gravmag.processing.geophysics.modelling.slice_model import (
     measure_bodies,
     slice_model,
 )
-from support.inversions import Record, boxes
+from support.inversions import boxes
+from support.journal import Record
 
 VALUES, ELEVATIONS = boxes()
 MESH = Mesh(10, 12, 100, 100, ELEVATIONS)

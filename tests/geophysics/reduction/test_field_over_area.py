@@ -8,7 +8,7 @@ from gravmag.processing.geophysics.reduction.field_over_area import (
 )
 from gravmag.processing.geophysics.reduction.igrf import igrf
 from support import fields
-from support.filtering import Listener
+from support.journal import Record
 
 YEAR = np.array(2020.0)
 
@@ -28,7 +28,7 @@ def test_the_field_is_the_centres_and_its_spread_the_widest_angle():
 
 @pytest.mark.parametrize(("degrees", "warnings"), [(0, 0), (0.5, 0), (4, 1)])
 def test_only_a_large_area_is_warned_of(degrees, warnings):
-    computed, typed = Listener(), Listener()
+    computed, typed = Record(), Record()
     warn_if_varying(field_over_area(*centre_and_corners((36, 0, 36 + degrees, degrees)), YEAR), computed.warn)
     warn_if_wide(1000, degrees * 111_000, typed.warn)
     assert len(computed.warnings) == len(typed.warnings) == warnings
