@@ -39,7 +39,9 @@ def as_html(markdown: str) -> str:
 
 def _block(text: str) -> str:
     if heading := re.fullmatch(r"(#+) (.*)", text):
-        level, anchors = len(heading[1]), "".join(f'<a id="{n}"></a>' for n in re.findall(r"`(\w+)`", text))
+        level = len(heading[1])
+        slug = re.sub(r"[^\w -]", "", heading[2].lower()).replace(" ", "-")  # as Markdown's links name it
+        anchors = "".join(f'<a id="{name}"></a>' for name in [*re.findall(r"`(\w+)`", text), slug])
         return f"<h{level}>{anchors}{_inline(heading[2])}</h{level}>"
     if text.startswith("|"):
         head, _, *rows = ([_inline(cell) for cell in line.strip("|").split("|")] for line in text.split("\n"))
@@ -57,9 +59,10 @@ def _inline(text: str) -> str:
         for tag, content in (("code", code), ("b", bold), ("i", italic)):
             if content:
                 return f"<{tag}>{content}</{tag}>"
-        target = (
-            target[:-2] + "html" if re.fullmatch(r"[\w-]+\.md", target) else (DOCS / target).resolve().as_uri()
-        )
+        if page := re.fullmatch(r"([\w-]+)\.md(#.*)?", target):
+            target = f"{page[1]}.html{page[2] or ''}"
+        elif not target.startswith("#"):
+            target = (DOCS / target).resolve().as_uri()
         return f'<img src="{target}" alt="{label}">' if image else f'<a href="{target}">{label}</a>'
 
     return _INLINE.sub(marked, escape(" ".join(text.split()))) if text else ""

@@ -19,7 +19,7 @@ from ..basics.machine import chunks, parallel_map
 from ..basics.progress import SILENT, Progress
 from ..basics.trend import Plane
 from .field_model import Directivity
-from .grid_preparation import working_precision
+from .grid_preparation import bridge_small_gaps, working_precision
 from .prediction import is_small_enough, predict
 from .pyramid import Coverage, Level, Shape
 
@@ -29,12 +29,27 @@ WIDE_DOMAIN = 3  # times the grid's size; with less, its periodic copies bias th
 MOST_CELLS = 12_000
 MOST_CELLS_WITH_GAPS = 60_000
 LEAST_MARGIN = 4  # coarse cells on each side, over which the field passes smoothly to that of the other side
-DETAIL_CELLS = 4  # how far each step's detail is carried past the data
-DETAIL_TENSION = 0.3  # makes its slope fade within about two cells, so that noise is not flung outward
-DETAIL_ITERATIONS = 12
+THOROUGH_UP_TO = 1_100_000  # cells of a level; in a larger one the edge is a small part, and time counts
 STRIP_ROWS = 384
 COPIED_ROWS = 64
-_HALO = 2 * DETAIL_CELLS
+LEAST_BREADTH = 24  # coarse cells; a narrower grid's wide domain is that of one so broad
+
+
+@dataclass(frozen=True)
+class Carry:
+    """How each step's detail is carried past the data, as a surface in tension."""
+
+    cells: int
+    tension: float  # its slope fades within about 1 / √tension cells
+    iterations: int
+
+    @property
+    def halo(self) -> int:
+        return 2 * self.cells
+
+
+THOROUGH = Carry(cells=8, tension=0.03, iterations=60)
+QUICK = Carry(cells=4, tension=0.1, iterations=12)
 
 
 @dataclass(frozen=True)
@@ -62,7 +77,7 @@ def complete(
     grid: Grid, margins: Shape, directivity: Directivity | None = None, progress: Progress = SILENT
 ) -> Completion:
     """With at least ``margins`` rows and columns on each side."""
-    levels = _pyramid(grid, progress.part(0, 0.2))
+    levels = _pyramid(bridge_small_gaps(grid, progress.part(0, 0.1)), progress.part(0.1, 0.2))
     top = levels[-1]
     narrow_rows, wide_rows = _domain(grid.shape[0], margins[0], top.factors[0])
     narrow_columns, wide_columns = _domain(grid.shape[1], margins[1], top.factors[1])
@@ -86,7 +101,7 @@ def _domain(cells: int, margin: int, factor: int) -> tuple[int, int]:
     """The lengths in coarse cells of the narrow domain and of the wide one."""
     coarse = math.ceil(cells / factor)
     narrow = fft.next_fast_len(coarse + 2 * max(math.ceil(margin / factor), LEAST_MARGIN), True)
-    return int(narrow), max(int(fft.next_fast_len(WIDE_DOMAIN * coarse, True)), int(narrow))
+    return int(narrow), max(int(fft.next_fast_len(WIDE_DOMAIN * max(coarse, LEAST_BREADTH), True)), int(narrow))
 
 
 def _pyramid(grid: Grid, progress: Progress) -> list[Level]:
@@ -113,14 +128,16 @@ def _fold(values: Array, known: int, length: int) -> Array:
 def _with_detail(level: Level, trend: Plane, coarse: Array, steps: Shape) -> Array:
     """The level's data less the trend, and elsewhere the ``coarse`` field, bent near the data to meet them."""
     shape = coarse.shape[0] * steps[0], coarse.shape[1] * steps[1]
+    carry = THOROUGH if level.grid.values.size <= THOROUGH_UP_TO else QUICK
+    halo = carry.halo
     data, blank = _placed(level, trend, shape)
     values = data if level.coverage is None else data.copy()  # means that lie off centre will be corrected
     offsets = None if level.coverage is None else _placed_offsets(level.coverage, shape)
 
     def fill(strip: slice) -> None:
-        rows = np.arange(strip.start - _HALO, strip.stop + _HALO) % shape[0]
+        rows = np.arange(strip.start - halo, strip.stop + halo) % shape[0]
         wanted = blank[rows] if offsets is None else blank[rows] | offsets[:, rows].any(axis=0)
-        columns, own = _columns_near(wanted.any(axis=0))
+        columns, own = _columns_near(wanted.any(axis=0), halo)
         runs = _runs(columns)
 
         def gathered(whole: Array) -> Array:
@@ -134,12 +151,12 @@ def _with_detail(level: Level, trend: Plane, coarse: Array, steps: Shape) -> Arr
                 known_values -= gathered(offsets[0]) * np.gradient(guess, axis=0)
                 known_values -= gathered(offsets[1]) * np.gradient(guess, axis=1)
             detail = np.subtract(known_values, guess, out=np.zeros_like(known_values), where=~unknown)
-            relax(detail, unknown & grow(~unknown, DETAIL_CELLS), DETAIL_TENSION, DETAIL_ITERATIONS)
+            relax(detail, unknown & grow(~unknown, carry.cells), carry.tension, carry.iterations)
             guess = np.where(unknown, guess + detail, known_values)
         start = int(np.argmax(own))
         for run in _runs(columns[own]):
             stop = start + run.stop - run.start
-            values[strip, run] = guess[_HALO:-_HALO, start:stop]
+            values[strip, run] = guess[halo:-halo, start:stop]
             start = stop
 
     parallel_map(fill, chunks(shape[0], STRIP_ROWS))
@@ -175,11 +192,11 @@ def _placed_offsets(coverage: Coverage, shape: Shape) -> Array:
     return offsets
 
 
-def _columns_near(wanted: Array) -> tuple[Array, Array]:
+def _columns_near(wanted: Array, halo: int) -> tuple[Array, Array]:
     """Those within the halo of a wanted one, running on past both ends; and which of them are no repeats."""
     count = len(wanted)
-    around = np.arange(-_HALO, count + _HALO)
-    kept = around[np.convolve(wanted[around % count], np.ones(2 * _HALO + 1), "same") > 0]
+    around = np.arange(-halo, count + halo)
+    kept = around[np.convolve(wanted[around % count], np.ones(2 * halo + 1), "same") > 0]
     return kept % count, (kept >= 0) & (kept < count)
 
 

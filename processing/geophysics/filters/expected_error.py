@@ -17,7 +17,7 @@ from ..basics.machine import chunks
 from ..basics.progress import SILENT, Progress
 from .completion import WIDE_DOMAIN
 from .field_model import Directivity, FieldModel, Response, fit_field_model, mean_over_ring
-from .prediction import MAGNETIC_REACH, REACH, planar_regional, split_plane
+from .prediction import BROAD_REACH, REACH, planar_regional, split_plane
 from .pyramid import Level, cubic_weights
 from .wavenumber import Filter, Spectrum, radial
 
@@ -101,7 +101,7 @@ def expected_errors(
 def _fitted(grid: Grid, claim: Claim) -> FieldModel | None:
     """None for a plane, which every filter gets right."""
     _, residual = split_plane(grid)
-    reach = MAGNETIC_REACH if claim.recorded else REACH
+    reach = BROAD_REACH if claim.recorded else REACH
     return None if residual is None else fit_field_model(residual, reach)
 
 
@@ -183,7 +183,7 @@ def _on_fine_cells(variance: Array, level: Level, shape: tuple[int, int]) -> Arr
     """Interpolated in its logarithm, since it rises steeply toward the edges."""
     nearest = ndimage.distance_transform_edt(np.isnan(variance), return_distances=False, return_indices=True)
     smooth = ndimage.gaussian_filter(variance[tuple(nearest)], SMOOTHING_CELLS, mode="nearest")
-    logarithm = np.log(smooth + np.finfo(np.float32).tiny)
+    logarithm = np.log(smooth + np.finfo(float).tiny)
     (rows, row_weights), (columns, column_weights) = map(cubic_weights, shape, level.factors)
     wide = logarithm.take(rows, 0, mode="clip").take(columns, 1, mode="clip") @ column_weights.T
     fine = np.empty(shape, np.float32)

@@ -18,8 +18,9 @@ Response = Callable[[Array, Array], Array]
 #: The share of the power that a magnetic field's direction leaves to waves of each east and north wavenumber.
 Directivity = Callable[[Array, Array], Array]
 
-# Potential fields lie within these; beyond them a fit has followed one body or the noise.
+# Crowded geology lies within these. A few compact bodies of one depth have weaker long waves, down to the last.
 EXPONENTS = (2.5, 4.5)
+COMPACT_EXPONENT = -2.0
 USUAL_EXPONENT = 3.0
 DEEPEST_CELLS = 20.0  # a spectrum that falls faster leaves too few rings to fit
 RIM_WEIGHT = 0.1  # the rim is where the taper is less than this
@@ -59,7 +60,9 @@ class FieldModel:
         return replace(self, depth=self.depth / 3, noise=30 * max(self.noise, at_nyquist))
 
 
-def fit_field_model(residual: Grid, reach: float, directivity: Directivity | None = None) -> FieldModel:
+def fit_field_model(
+    residual: Grid, reach: float, directivity: Directivity | None = None, least_exponent: float = EXPONENTS[0]
+) -> FieldModel:
     """From a grid without its best plane. Waves longer than ``reach`` times its size are taken as no stronger."""
     known = np.isfinite(residual.values)
     rows, columns = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))
@@ -75,7 +78,7 @@ def fit_field_model(residual: Grid, reach: float, directivity: Directivity | Non
         return np.r_[weight * (model - logarithm), exponent - USUAL_EXPONENT]
 
     start = [logarithm[0] + USUAL_EXPONENT * np.log(scaled[0]), USUAL_EXPONENT, 0.5, logarithm[-1] - 1]
-    lower = [-np.inf, EXPONENTS[0], 0, logarithm.min() - 5]
+    lower = [-np.inf, least_exponent, 0, logarithm.min() - 5]
     upper = [np.inf, EXPONENTS[1], DEEPEST_CELLS, np.inf]
     strength, exponent, depth, noise = optimize.least_squares(misfit, start, bounds=(lower, upper), ftol=1e-4).x
     return FieldModel(

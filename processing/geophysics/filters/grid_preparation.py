@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..basics.gaps import fill_gaps
+from ..basics.gaps import fill_gaps, grow
 from ..basics.grid import Array, Grid
 from ..basics.machine import chunks, parallel_map
 from ..basics.progress import SILENT, Progress
 from ..basics.trend import Plane, fit_plane
 
 SINGLE_PRECISION_FROM = 1_000_000  # cells
+BRIDGED_REACHES = (1, 2, 4, 8, 16)  # cells from the data, tried in turn
+OUTLINE_LENGTHS = 3  # times the grid's rows and columns together; a convex outline has at most 2
 
 
 def working_precision(grid: Grid) -> type:
@@ -42,6 +44,26 @@ def level_grid(grid: Grid, periodic: bool, progress: Progress = SILENT) -> tuple
     edge_trend = fit_plane(column * grid.dx, row * grid.dy, source[row, column])
     _subtract(grid.with_values(source), edge_trend, values)
     return values, trend + edge_trend
+
+
+def bridge_small_gaps(grid: Grid, progress: Progress = SILENT) -> Grid:
+    """With scattered or striped blanks interpolated, so that only an outline and large holes are left."""
+    known = closed = np.isfinite(grid.values)
+    for reach in BRIDGED_REACHES:
+        if _edge_length(closed) <= OUTLINE_LENGTHS * sum(grid.shape):
+            break
+        closed = ~grow(~grow(known, reach), reach)
+    if closed is known:
+        return grid
+    values, plane = level_grid(grid, False, progress)
+    bridged = np.where(known, grid.values, values + plane.at(grid.east, grid.north[:, None]))
+    bridged[~closed] = np.nan
+    return grid.with_values(bridged)
+
+
+def _edge_length(known: Array) -> int:
+    """In sides of cells, between the data and the blanks."""
+    return int(np.count_nonzero(known[1:] != known[:-1]) + np.count_nonzero(known[:, 1:] != known[:, :-1]))
 
 
 def _overall_plane(grid: Grid, blank: Array) -> Plane:

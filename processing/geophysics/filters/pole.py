@@ -85,7 +85,6 @@ def reduce_anomaly(
         padding = max(LOW_LATITUDE_PADDING, default_padding(grid.shape))
     require_transform_memory(grid.shape, padding, 1 if blend is None else BLENDING_GRIDS)
     spectrum = Spectrum(grid, padding, progress.part(0, 0.5), _directivity(places))
-    _warn_of_low_latitude(hardest, to_equator, warn)
     rings = radial_power(spectrum) if _is_stabilised(hardest, to_equator) else None
 
     def reduction(place: PoleSettings) -> Filter:
@@ -98,6 +97,7 @@ def reduce_anomaly(
     level_field = replace(hardest.field, inclination=0.0)
     ideal = Filter(recorded_by(level_field, level_field)).then(then) if to_equator else then
     claim = Claim(reduction(hardest), ideal.response, recorded_by(hardest.field, hardest.magnetisation), True)
+    _warn_of_low_latitude(hardest, to_equator, warn)
     if blend is None:
         return filtered(spectrum, claim, progress.part(0.5, 1))
     values: Array = np.zeros(grid.shape, working_precision(grid))

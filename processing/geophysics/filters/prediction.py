@@ -13,15 +13,17 @@ import numpy as np
 from ..basics.grid import Array, Grid
 from ..basics.lazy import fft, linalg, ndimage
 from ..basics.trend import Plane, fit_plane
-from .field_model import Directivity, FieldModel, fit_field_model, rim_share
+from .field_model import COMPACT_EXPONENT, EXPONENTS, Directivity, FieldModel, fit_field_model, rim_share
 
 MOST_OBSERVATIONS = 2200  # solved in about a tenth of a second
 SQUARE_SIDES = (16, 8, 4, 2, 1)
 # The longest waves of full strength, in sizes of the grid. A magnetic field's lack a net flux, and end sooner.
 REACH = 3.0
 MAGNETIC_REACH = 1.5
-BROAD_REACH = 6.0  # for a magnetic survey on the flank of something far larger than itself,
-CONVINCING = 6.0  # if that lowers the deviance by this much: it is then 20 times as likely
+BROAD_REACH = 6.0  # for a magnetic survey on the flank of something far larger than itself
+CONVINCING = 6.0  # a model whose deviance is this much lower is 20 times as likely
+DISTINCT_EXPONENT = 0.5
+LONE_BODY = 0.005  # a rim with less than this share of the middle's variance has no sources of its own
 # Where the data's rim is a plane to within these parts of its tilt, the plane starts to count as a regional, and
 # counts wholly.
 PLANAR_RIM = (1 / 6, 1 / 12)
@@ -82,19 +84,16 @@ def predict(grid: Grid, shape: tuple[int, int], directivity: Directivity | None 
     plane, residual = split_plane(grid)
     if residual is None:
         return Prediction(np.zeros(shape), plane)
-    model = fit_field_model(residual, MAGNETIC_REACH if directivity else REACH, directivity)
-    # The fit sees mostly the middle. Where the rim is quieter, noise is a larger part of what is carried outward.
-    model = replace(model, noise=model.noise / rim_share(residual))
+    model, *rivals = _candidate_models(residual, directivity)
     regional = planar_regional(grid)
     grid = grid.with_values(grid.values - regional.at(grid.east, grid.north[:, None]))
     squares = cover_with_squares(known)
     level = None if directivity is None else _quiet_level(grid)
     best = _Kriging(grid, squares, model, shape, level)
-    if directivity is not None:
-        broad = replace(model, corner=model.corner * MAGNETIC_REACH / BROAD_REACH)
-        other = _Kriging(grid, squares, broad, shape, level)
+    for rival in rivals:
+        other = _Kriging(grid, squares, rival, shape, level)
         if other.deviance < best.deviance - CONVINCING:
-            model, best = broad, other
+            model, best = rival, other
     for _ in range(MOST_RETRIES):
         if best.surprise < SURPRISE:
             break
@@ -104,6 +103,24 @@ def predict(grid: Grid, shape: tuple[int, int], directivity: Directivity | None 
             break
         best = other
     return Prediction(best.field(), regional + Plane(best.level))
+
+
+def _candidate_models(residual: Grid, directivity: Directivity | None) -> list[FieldModel]:
+    """The usual model first, then those that replace it if the data speak clearly for them."""
+    reach = REACH if directivity is None else MAGNETIC_REACH
+    quietness = rim_share(residual)
+    is_lone_body = quietness < LONE_BODY
+    # Only a lone body's smooth far field reaches the rim, and that has none of a crowd's grain.
+    usual = fit_field_model(residual, reach, None if is_lone_body else directivity)
+    models = [usual]
+    if directivity is not None:
+        models.append(replace(usual, corner=usual.corner * reach / BROAD_REACH))
+    if directivity is not None or not is_lone_body:
+        compact = fit_field_model(residual, reach, usual.directivity, COMPACT_EXPONENT)
+        if compact.exponent < EXPONENTS[0] - DISTINCT_EXPONENT:
+            models.append(compact)
+    # The fit sees mostly the middle. Where the rim is quieter, noise is a larger part of what is carried outward.
+    return [replace(model, noise=model.noise / quietness) for model in models]
 
 
 def split_plane(grid: Grid) -> tuple[Plane, Grid | None]:

@@ -9,7 +9,7 @@ import numpy as np
 from ..basics.grid import Array, Grid
 from ..basics.machine import chunks, parallel_map
 
-FEWEST_CELLS = 16  # a side shorter than this is not halved
+FEWEST_CELLS = 4  # a side shorter than this is not halved
 LEAST_KEPT = 0.6  # of the data, when partly known cells are left out
 STRIP_CELLS = 125_000
 

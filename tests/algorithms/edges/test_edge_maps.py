@@ -11,7 +11,7 @@ from support.scenes import X, Y
     [("horizontal_gradient", "mGal/m"), ("analytic_signal", "mGal/m"), ("tilt", "°"), ("tilt_gradient", "°/m")],
 )
 def test_edge_maps_have_their_unit_and_agree_with_python(tmp_path, function, unit, padding):
-    values = fields.point_mass(X, Y, 1500)
+    values = fields.point_mass(X, Y, 1500).astype(np.float32)  # as stored
     values[80:83, 100:104] = np.nan
     path = gis.write_raster(tmp_path / "g.tif", values, unit="mGal")
     found = gis.run(function.replace("_", ""), INPUT=path, PADDING=padding).grid()

@@ -78,3 +78,32 @@ def test_any_scatter_of_cells_is_kept_and_completed_within_bounds(shape, seed, s
     restored = found.values[: shape[0], : shape[1]] + found.trend.at(grid.east, grid.north[:, None])
     np.testing.assert_allclose(restored[known], data[known], atol=1e-9)
     assert np.abs(found.values).max() < 30
+
+
+def dipoles(x, y, height=0.0):
+    random = np.random.default_rng(1)
+    places = random.uniform([1.1 * x.min(), 1.1 * y.min(), 400], [1.1 * x.max(), 1.1 * y.max(), 1200], (60, 3))
+    return sum(fields.dipole(x - e, y - n, z + height, moment=random.normal() * z**3) for e, n, z in places)
+
+
+@pytest.mark.parametrize(
+    ("cells", "blank", "limit"),
+    [
+        (260, lambda row, chance: chance < 0, 8),
+        (100, lambda row, chance: chance < 0.1, 8),
+        (100, lambda row, chance: chance < 0.9, 35),
+        (200, lambda row, chance: row % 4 > 0, 15),
+    ],
+    ids=["whole", "pinholes", "sparse", "flight lines"],
+)
+def test_compact_bodies_under_scattered_blanks(cells, blank, limit):
+    x, y = fields.mesh(cells, cells)
+    data = dipoles(x, y)
+    data[blank(np.indices(x.shape)[0], np.random.default_rng(0).random(x.shape))] = np.nan
+    assert miss(gravmag.derivative(data, x[0], y[:, 0]), dipoles(x, y, -0.5) - dipoles(x, y, 0.5)) < limit
+
+
+def test_a_lone_body_at_low_latitude_gets_no_false_belt():
+    x, y = fields.mesh(90, 100)
+    found = gravmag.reduce_to_pole(fields.dipole(x, y, 800, (-20, 5)), x[0], y[:, 0], -20, 5)
+    assert miss(found, fields.dipole(x, y, 800)) < 5
