@@ -148,18 +148,24 @@ def _as_strong_as_rim(model: FieldModel, grid: Grid, recorded: Response | None) 
 
     def simulated(model: FieldModel) -> float:
         simulator = _Simulator(grid, model, recorded)
-        return float(np.mean([simulator.observed(simulator.field())[rim].var() for _ in range(TRIALS)]))
+        variances = [simulator.observed(simulator.field())[rim].var() for _ in range(TRIALS)]
+        return float(np.mean(variances) + np.finfo(float).tiny)
 
-    # A quiet rim shows first of all that the longest waves are weaker than the power law says.
     expected = simulated(model)
+    if recorded is not None:  # magnetisation varies so much that a quiet rim says nothing of what lies beyond
+        return _stronger(model, max(found / expected, 1))
+    # A quiet rim shows first of all that the longest waves are weaker than the power law says.
     for _ in range(SHORTENINGS):
         shorter = replace(model, corner=SHORTENING * model.corner)
         with_shorter = simulated(shorter)
         if with_shorter < found:
             break
         model, expected = shorter, with_shorter
-    ratio = max(found / expected, LEAST_RIM_STRENGTH) if expected else 1.0
-    return replace(model, strength=model.strength + float(np.log(ratio)))
+    return _stronger(model, max(found / expected, LEAST_RIM_STRENGTH))
+
+
+def _stronger(model: FieldModel, times: float) -> FieldModel:
+    return replace(model, strength=model.strength + float(np.log(times)))
 
 
 def _variances(

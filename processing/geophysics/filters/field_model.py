@@ -25,6 +25,8 @@ USUAL_EXPONENT = 3.0
 DEEPEST_CELLS = 20.0  # a spectrum that falls faster leaves too few rings to fit
 RIM_WEIGHT = 0.1  # the rim is where the taper is less than this
 LEAST_RIM_SHARE = 1e-4
+# Across the grid; the plane and the taper take most of a longer wave. Not round, so that no wave ties with it.
+LEAST_WAVES = 1.1903
 RINGS_PER_E = 6  # rings for each factor e of wavenumber
 MODEL_MISFIT = 0.05  # the variance of ln(power) that no such simple model explains, however many waves a ring has
 LEAST_NOISE = 1e-12  # of the greatest power, so that covariances can be factorised in double precision
@@ -121,8 +123,7 @@ def _ring_power(residual: Grid, fundamental: float) -> tuple[Array, Array, Array
     power = np.abs(fft.rfft2(values)) ** 2 * residual.dx * residual.dy / np.sum(window**2)
     rows, columns = residual.shape
     k = 2 * np.pi * np.hypot(fft.rfftfreq(columns, residual.dx), fft.fftfreq(rows, residual.dy)[:, None])
-    # The plane and the taper take most of the longest wave.
-    used = k >= min(1.2 * fundamental, k.max())
+    used = k >= min(LEAST_WAVES * fundamental, k.max())
     ring = np.floor(RINGS_PER_E * np.log(k[used] / k[used].min())).astype(int)
     count = np.bincount(ring)
     filled = count > 0

@@ -13,6 +13,7 @@ from ..basics.trend import Plane, fit_plane
 SINGLE_PRECISION_FROM = 1_000_000  # cells
 BRIDGED_REACHES = (1, 2, 4, 8, 16)  # cells from the data, tried in turn
 OUTLINE_LENGTHS = 3  # times the grid's rows and columns together; a convex outline has at most 2
+HARMLESS_SHARE = 0.02  # sides along a blank, for each known cell; so few hardly show on coarse cells
 
 
 def working_precision(grid: Grid) -> type:
@@ -49,8 +50,12 @@ def level_grid(grid: Grid, periodic: bool, progress: Progress = SILENT) -> tuple
 def bridge_small_gaps(grid: Grid, progress: Progress = SILENT) -> Grid:
     """With scattered or striped blanks interpolated, so that only an outline and large holes are left."""
     known = closed = np.isfinite(grid.values)
+    if known.all():
+        return grid
+    harmless = max(OUTLINE_LENGTHS * sum(grid.shape), HARMLESS_SHARE * np.count_nonzero(known))
     for reach in BRIDGED_REACHES:
-        if _edge_length(closed) <= OUTLINE_LENGTHS * sum(grid.shape):
+        progress.check()
+        if _edge_length(closed) <= harmless:
             break
         closed = ~grow(~grow(known, reach), reach)
     if closed is known:
