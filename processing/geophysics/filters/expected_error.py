@@ -32,6 +32,7 @@ SHORTENING = 1.5  # the step by which the longest waves of full strength are sho
 SHORTENINGS = 4  # at most this often
 LEAST_RIM_STRENGTH = 0.5  # of the middle's power: a quiet rim does not rule out sources beyond it
 SMOOTHING_CELLS = 1.0  # calms the scatter that is left between neighbours
+LARGEST_LOGARITHM = 87.0  # that single precision holds
 STRIP_ROWS = 256
 
 
@@ -194,7 +195,7 @@ def _on_fine_cells(variance: Array, level: Level, shape: tuple[int, int]) -> Arr
     wide = logarithm.take(rows, 0, mode="clip").take(columns, 1, mode="clip") @ column_weights.T
     fine = np.empty(shape, np.float32)
     for strip in chunks(shape[0], STRIP_ROWS):
-        fine[strip] = np.exp(row_weights[strip] @ wide)
+        fine[strip] = np.exp(np.minimum(row_weights[strip] @ wide, LARGEST_LOGARITHM))
     return fine
 
 
