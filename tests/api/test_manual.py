@@ -22,8 +22,7 @@ assert table["latitude"].min() < np.median(latitude) < table["latitude"].max()
 
 
 def python(*arguments):
-    # -I keeps the checkout's processing/ off the path.
-    done = subprocess.run([sys.executable, "-I", "-B", *arguments], cwd=ROOT, capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-B", *arguments], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
 

@@ -96,7 +96,7 @@ def workbook(path, time_format="", from_1904=False, **sheets):
         style = ' s="1"' if time_format and place[0] == "C" else ""
         return "" if value is None else f'<c r="{place}"{style}><v>{value}</v></c>'
 
-    with zipfile.ZipFile(path, "w") as book:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as book:
         kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
         book.writestr(
             "[Content_Types].xml",

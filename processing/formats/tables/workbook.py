@@ -93,7 +93,8 @@ def _with_plain_dates(path: Path, folder: Path) -> tuple[Path, bool]:
         changed = {_STYLES: re.sub(rb'(?<=formatCode=")[^"]*', _plain_format, styles), _SETTINGS: settings}
         if changed[_STYLES] == styles and not from_1904:
             return path, False
-        with zipfile.ZipFile(folder / "copy.xlsx", "w") as copy:
+        # Old GDAL cannot read members that are not compressed.
+        with zipfile.ZipFile(folder / "copy.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
             for name in book.namelist():
                 copy.writestr(name, changed.get(name) or book.read(name))
     return folder / "copy.xlsx", bool(from_1904)
