@@ -29,6 +29,7 @@ LONE_BODY = 0.005  # a rim with less than this share of the middle's variance ha
 PLANAR_RIM = (1 / 6, 1 / 12)
 # Data whose mean square is this many times the model's have something sharp at an edge, where the fit is blind.
 SURPRISE = 3.0
+WILDEST = 4.0  # times the data's range; a prediction that swings farther comes from too smooth a model
 MOST_RETRIES = 6
 ROUNDING = 1e-11  # of the largest value
 QUIET_REACH = 1 / 40  # of the grid's size, over which the gradient is averaged to find quiet ground
@@ -102,7 +103,14 @@ def predict(grid: Grid, shape: tuple[int, int], directivity: Directivity | None 
         if other.deviance > best.deviance:
             break
         best = other
-    return Prediction(best.field(), regional + Plane(best.level))
+    field, data = best.field(), grid.values[known]
+    for _ in range(MOST_RETRIES):
+        if np.abs(field + best.level - data.mean()).max() <= WILDEST * np.ptp(data):
+            break
+        model = model.rougher(np.pi / max(grid.dx, grid.dy))
+        best = _Kriging(grid, squares, model, shape, level)
+        field = best.field()
+    return Prediction(field, regional + Plane(best.level))
 
 
 def _candidate_models(residual: Grid, directivity: Directivity | None) -> list[FieldModel]:

@@ -77,7 +77,7 @@ def test_any_scatter_of_cells_is_kept_and_completed_within_bounds(shape, seed, s
     found = complete(grid, (5, 5))
     restored = found.values[: shape[0], : shape[1]] + found.trend.at(grid.east, grid.north[:, None])
     np.testing.assert_allclose(restored[known], data[known], atol=1e-9)
-    assert np.abs(found.values).max() < 30
+    assert np.abs(found.values).max() < 15
 
 
 def dipoles(x, y, height=0.0):
