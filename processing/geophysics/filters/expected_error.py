@@ -17,7 +17,7 @@ from ..basics.machine import chunks
 from ..basics.progress import SILENT, Progress
 from .completion import WIDE_DOMAIN
 from .field_model import Directivity, FieldModel, Response, fit_field_model, mean_over_ring
-from .prediction import BROAD_REACH, REACH, planar_regional, split_plane
+from .prediction import BROAD_REACH, REACH, cells_from_edge, planar_regional, split_plane
 from .pyramid import Level, cubic_weights
 from .wavenumber import Filter, Spectrum, radial
 
@@ -90,7 +90,7 @@ def expected_errors(
     errors = [_on_fine_cells(variance, level, grid.shape) for variance in variances]
     if level.factors != (1, 1):
         by_distance = _short_wave_variances(grid, level, claims, padding, progress.part(0.8, 1))
-        distance = _cells_from_edge(known)
+        distance = cells_from_edge(known)
         for error, variance in zip(errors, by_distance):
             error += variance.astype(error.dtype).take(distance, mode="clip")
     for error in errors:
@@ -143,7 +143,7 @@ class _Simulator:
 
 def _as_strong_as_rim(model: FieldModel, grid: Grid, recorded: Response | None) -> FieldModel:
     """The fit sees mostly the grid's middle, but its rim says more about what lies beyond."""
-    distance = _cells_from_edge(np.isfinite(grid.values))
+    distance = cells_from_edge(np.isfinite(grid.values))
     rim = (distance > 0) & (distance <= max(RIM_SHARE * distance.max(), 1))
     found = (grid.values - planar_regional(grid).at(grid.east, grid.north[:, None]))[rim].var()
 
@@ -212,7 +212,7 @@ def _short_wave_variances(
     simulator = _Simulator(whole, model, claims[0].recorded, coarse_nyquist)
     variances = _variances(simulator, claims, padding, SHORT_TRIALS, progress)
     # The few cells in the very middle are pooled.
-    distance = np.minimum(_cells_from_edge(np.ones(sample.shape, bool)), min(sample.shape) // 3).ravel()
+    distance = np.minimum(cells_from_edge(np.ones(sample.shape, bool)), min(sample.shape) // 3).ravel()
     count = np.maximum(np.bincount(distance), 1)
     return [np.bincount(distance, variance.ravel()) / count for variance in variances]
 
@@ -226,8 +226,3 @@ def _fullest_sample(grid: Grid, side: int) -> Grid:
     corners.sort(key=lambda corner: np.hypot(corner[0] - rows.mean(), corner[1] - columns.mean()))
     squares = (grid.values[row : row + side + 1, column : column + side + 1] for row, column in corners)
     return grid.with_values(max(squares, key=lambda square: np.isfinite(square).sum()))
-
-
-def _cells_from_edge(known: Array) -> Array:
-    """1 for the outermost known cells."""
-    return ndimage.distance_transform_cdt(np.pad(known, 1), "chessboard")[1:-1, 1:-1]

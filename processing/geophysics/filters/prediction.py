@@ -59,9 +59,14 @@ class Prediction:
     trend: Plane
 
 
+def cells_from_edge(known: Array) -> Array:
+    """1 for the outermost known cells."""
+    return ndimage.distance_transform_cdt(np.pad(known, 1), "chessboard")[1:-1, 1:-1]
+
+
 def cover_with_squares(known: Array) -> list[Squares]:
     """Each known cell lies in one square, and no square of several cells touches a blank or the grid's edge."""
-    depth = ndimage.distance_transform_cdt(np.pad(known, 1), "chessboard")[1:-1, 1:-1]
+    depth = cells_from_edge(known)
     left, found = known.copy(), []
     for side in SQUARE_SIDES:
         rows, columns = known.shape[0] // side, known.shape[1] // side
