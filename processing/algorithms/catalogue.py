@@ -1,5 +1,6 @@
 """Every algorithm that the provider offers."""
 
+from .depth.confidence import Confidence
 from .depth.euler import Euler
 from .depth.euler_profile import EulerProfile
 from .depth.euler_sources import EulerSources
@@ -79,6 +80,7 @@ ALGORITHMS: list[type[Algorithm]] = [
     Tilt,
     TiltGradient,
     Lineaments,
+    Confidence,
     Euler,
     EulerProfile,
     EulerSources,

@@ -13,19 +13,25 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QPainter
 
-from .ramps import GREYS, colour_at, gradient
+from .ramps import GREYS, Ramp, colour_at, gradient
 from .scales import Scale, number_text
 
 
 def style_raster(layer: QgsRasterLayer, scale: Scale, unit: str, band: int = 1) -> None:
-    low, high = scale.values[0], scale.values[-1]
-    colours = QgsColorRampShader(low, high, gradient(scale.ramp), QgsColorRampShader.Type.Interpolated)
-    colours.setColorRampItemList(
-        [
-            QgsColorRampShader.ColorRampItem(value, colour_at(scale.ramp, place), number_text(value, unit))
-            for value, place in zip(scale.values, scale.places)
-        ]
-    )
+    items = [
+        QgsColorRampShader.ColorRampItem(value, colour_at(scale.ramp, place), number_text(value, unit))
+        for value, place in zip(scale.values, scale.places)
+    ]
+    style_with_items(layer, items, scale.ramp, unit, band)
+
+
+def style_with_items(
+    layer: QgsRasterLayer, items: list[QgsColorRampShader.ColorRampItem], ramp: Ramp, unit: str = "", band: int = 1
+) -> None:
+    """Colours run between the items, which rise in value. QGIS's style dialog classifies anew with ``ramp``."""
+    low, high = items[0].value, items[-1].value
+    colours = QgsColorRampShader(low, high, gradient(ramp), QgsColorRampShader.Type.Interpolated)
+    colours.setColorRampItemList(items)
     # QGIS's continuous legend labels only its ends, which says too little of an equalised scale.
     legend = QgsColorRampLegendNodeSettings()
     legend.setUseContinuousLegend(False)

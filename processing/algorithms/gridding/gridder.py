@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -108,11 +109,13 @@ class Gridder(Algorithm):
             holds=ELEVATIONS,
         )
 
-    def points(self, run: Run, with_heights: bool = False, each_point: bool = True) -> Points:
+    def points(
+        self, run: Run, with_heights: bool = False, each_point: bool = True, more_fields: Sequence[str] = ()
+    ) -> Points:
         source = run.source()
         field = run.field(FIELD, source)
         height_field = run.field(HEIGHT_FIELD, source, search=False) if with_heights else ""
-        rows = read_rows(source, [field, height_field], run.progress.part(0, 0.1), each_point)
+        rows = read_rows(source, [field, height_field, *more_fields], run.progress.part(0, 0.1), each_point)
         values = field_values(run, rows, field)
         height = _heights_or_level(run, rows, height_field) if with_heights else np.zeros(len(rows))
         plane, east, north = metric_plane(run, rows, TARGET_CRS)

@@ -21,6 +21,17 @@ class Journal(Protocol):
         """Say why the result may not be what the user expects."""
 
 
+class _Mute:
+    def log(self, message: str) -> None:
+        pass
+
+    note = warn = log
+
+
+#: For a step that is repeated many times, whose findings would flood the log.
+MUTE: Journal = _Mute()
+
+
 def some_of(items: list[Any], shown: int = 5) -> str:
     """The first few items of a list, for a message."""
     listed = ", ".join(str(item) for item in items[:shown])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -47,14 +48,13 @@ def default_blank_distance(spacing: Spacing, cell: float) -> float:
 
 def survey_lattice(survey: Survey, extent: Bounds | None, cell: float | None, chose: Chose) -> Lattice:
     """The nodes for a survey's grid. The extent and the cell size, in metres, default to what suits it."""
+    return lattice_over(survey.bounds, extent, cell, partial(survey_cell, survey), chose)
 
-    def default_cell(width: float, height: float) -> tuple[float, str]:
-        reason = f"from a spacing of about {significant(survey.spacing.typical):g} m"
-        return default_cell_size(survey.spacing, width, height), reason
 
-    east, north = survey.stations.east, survey.stations.north
-    data = (float(east.min()), float(north.min()), float(east.max()), float(north.max()))
-    return lattice_over(data, extent, cell, default_cell, chose)
+def survey_cell(survey: Survey, width: float, height: float) -> tuple[float, str]:
+    """The default cell size of a grid of this many metres, and the reason for it."""
+    reason = f"from a spacing of about {significant(survey.spacing.typical):g} m"
+    return default_cell_size(survey.spacing, width, height), reason
 
 
 def lattice_over(

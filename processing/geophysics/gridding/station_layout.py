@@ -40,6 +40,12 @@ class Survey:
     def spacing(self) -> Spacing:
         return station_spacing(self.stations)
 
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north."""
+        east, north = self.stations.east, self.stations.north
+        return float(east.min()), float(north.min()), float(east.max()), float(north.max())
+
 
 def require_spread(stations: Stations, width: float = 0.0) -> None:
     """Refuse stations that do not span an area wider than about ``width`` metres."""
