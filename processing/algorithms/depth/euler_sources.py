@@ -35,9 +35,13 @@ class EulerSources(Algorithm):
         peak of the analytic signal and sized from the peak's width. Euler's equation is averaged within it,
         so that noise does not make the depth too shallow.
 
-        <b>si_fit</b> is the index as estimated and <b>si</b> the nearest allowed one, with which the depth
-        is solved. If they differ much, the source has no simple shape and its depth is uncertain by more
-        than <b>depth_err</b>. A long dike or contact gives one point, at its middle."""
+        <b>si</b> is the allowed index that fixes the depth best, and <b>si_fit</b> the index of a free fit.
+        If they differ much, the source has no simple shape or is disturbed by neighbours, and its depth lies
+        within the body rather than at its top. A long dike or contact gives one point, at its middle.
+
+        <b>depth_err</b> counts the doubt about the index, so it may exceed the tolerance. Twice that error
+        nearly always reaches the body under the point. It reaches the top of a thin dike among neighbours only
+        about four times in five."""
         + INDEX_TABLE
     )
 

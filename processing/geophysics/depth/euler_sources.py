@@ -1,16 +1,21 @@
 """One Euler solution for each source, with its structural index.
 
-Sources are found as peaks of the analytic signal. Around each, Euler's equation is averaged under smooth weights
-as wide as the anomaly allows. Any weighted sum of the equations still holds exactly, whereas the noise in the
-derivatives, which makes plain Euler depths too shallow, averages away. A linear background takes up the
-neighbours' fields.
+Sources are found as peaks of the analytic signal. Around each, the equations of ``averaged_equations.py`` are
+solved in windows of several widths, with each allowed index.
+
+The index that fits best when left free is a poor guide: noise, neighbours and the body's own width all draw it
+down, and the depth with it, often to above the ground. So the solution is the one whose error is the smallest
+share of its depth, which has no such leaning. The free fit then shows how far the data leave the index open, and
+the stated errors come from it.
+
+The weights below were fitted to made-up surveys of blocks, sills, contacts, dikes, pipes and spheres, both lone
+and crowded. ``tests/benchmarks/cover/euler.py`` measures the errors on others.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +24,8 @@ from ..basics.messages import Journal
 from ..basics.progress import SILENT, Progress
 from ..filters.derivatives import DOWN, EAST, NORTH
 from ..filters.wavenumber import Spectrum
-from .signal_peaks import Peak, cells_around, find_peaks
+from .averaged_equations import Equations, Fit, averaged_equations
+from .signal_peaks import Peak, find_peaks
 from .solutions import Solutions
 
 # From a contact to a sphere.
@@ -29,23 +35,31 @@ DEFAULT_THRESHOLD = 1  # % of the strongest peak
 DEFAULT_TOLERANCE = 15  # % of depth
 GRIDS_IN_MEMORY = 8
 
-WINDOW_WIDTHS = (2.2, 1.5, 1.0)  # half the window, in half-widths of the peak; the best fit is kept
+WINDOW_WIDTHS = (0.7, 1.0, 1.5, 2.2, 3.2)  # half the window, in half-widths of the peak
 LEAST_HALF_CELLS = 4  # half the smallest window
-MARGIN = 1.3  # cells are read this many half-windows out, for the tails of the outer weights
-WEIGHTS_ACROSS = 9
-WEIGHT_WIDTH = 0.65  # a weight's standard deviation, over the distance to the next
-OVERLAP = 3  # the weights overlap, so that only about one equation in so many is independent
-CENTRAL_DOUBT = 0.3  # an equation is divided by this plus its squared distance, in half-windows
-ELONGATED = 0.05  # the squared gradient along a source over that across it, below which it counts as a dike
-PULL = 0.02  # of the squared gradient across a dike: how hard the position along it is drawn to the peak
-RANK_CUTOFF = 1e-13  # of the largest singular value
-INDEX_SLACK = 0.75  # the fitted index may be this far from an allowed one,
-MAX_INDEX_ERROR = 0.5  # and farther by its own error, up to this
+FARTHEST = 2.5  # half-widths of the peak: a solution that lies farther from it belongs to another source
+INDEX_SLACK = 0.75  # the free index may be this far from an allowed one,
+INDEX_ERRORS = 6  # and farther by this many of its errors, which leave out its leaning
+USELESS_ERROR = 0.5  # of depth: two such errors reach the surface
+SHAPELESS_SHARE = 0.9  # a warning is given if more of the sources than this fit no simple shape,
+SHAPELESS_COUNT = 5  # and at least so many
+
+# A trial's cost is its error over its depth, raised by these.
+WIDTH_COST = 0.13  # a power of the window's width, since a wide one takes in neighbours
+INDEX_COST = 0.12  # for each unit between its index and the free one
+COMPACT_COST = 1.35  # a factor for each unit above a dike's index, if the source is long,
+LONG = 0.08  # that is, if its roundness is below this
+
+# A stated error joins two parts.
+FREE_SHARE = 0.8  # of the error with the index left free
+SHIFT_SHARE = 0.3  # of the way to the solution with the free index,
+LARGEST_SHIFT = 1.5  # as far as this many units of index
+SIDEWAYS = 1.5  # times those parts, for the position, which neighbours shift without spoiling the fit
 
 
 @dataclass(frozen=True)
 class Sources(Solutions):
-    """Each is solved with the allowed index that is nearest to the fitted one."""
+    """Each is solved with the allowed index that fixes its depth best. The fitted index is that of a free fit."""
 
     fitted_index: Array
     index_error: Array
@@ -67,16 +81,13 @@ class _Source:
     index_error: float
 
 
-class _Equations(NamedTuple):
-    """The unknowns are the source's x, y and z, the background's level and two slopes, and the index."""
-
-    design: Array
-    target: Array
-
-
-class _Fit(NamedTuple):
-    values: Array
-    errors: Array
+@dataclass(frozen=True)
+class _Trial:
+    equations: Equations
+    index: float
+    fixed: Fit  # with that index
+    free: Fit
+    cost: float
 
 
 def default_indices(unit: str) -> Sequence[float]:
@@ -94,7 +105,8 @@ def find_sources(
 ) -> Sources:
     """The sources, the best determined first, with depths in metres below the grid.
 
-    ``threshold`` is the weakest peak in % of the strongest, and ``tolerance`` the largest error in % of depth.
+    ``threshold`` is the weakest peak in % of the strongest. ``tolerance`` is the largest error of the fit with the
+    chosen index, in % of depth. The stated errors are larger, since they also count the doubt about the index.
     """
     spectrum = Spectrum(grid, progress=progress.part(0, 0.1))
     peaks = find_peaks(spectrum, threshold / 100, progress.part(0.1, 0.6))
@@ -102,21 +114,32 @@ def find_sources(
     found = []
     for done, peak in enumerate(peaks):
         progress(0.7 + 0.3 * done / len(peaks))
-        trials = [_solve(grid, gradient, peak, widths, indices) for widths in WINDOW_WIDTHS]
-        solved = [trial for trial in trials if trial is not None]
-        best = min(solved, key=_relative_error, default=None)
-        if best is not None and best.depth_error <= tolerance / 100 * best.depth:
+        trials = sorted(_trials(grid, gradient, peak, indices, tolerance), key=lambda trial: trial.cost)
+        candidates = (_source(grid, peak, trial) for trial in trials)
+        best = next((source for source in candidates if _is_under_data(grid, source)), None)
+        if best is not None and _relative_error(best) <= max(USELESS_ERROR, tolerance / 100):
             found.append(best)
     kept = _distinct(found)
     journal.log(f"{len(peaks):,} peaks of the analytic signal gave {len(kept):,} sources.")
     if not kept:
         journal.warn("No source was found. Raise the tolerance, or allow other indices.")
+    else:
+        _tell_of_doubt(kept, journal)
     names = [field.name for field in fields(Sources)]
     return Sources(**{name: np.array([getattr(source, name) for source in kept], float) for name in names})
 
 
 def _relative_error(source: _Source) -> float:
     return source.depth_error / source.depth
+
+
+def _tell_of_doubt(sources: list[_Source], journal: Journal) -> None:
+    shapeless = sum(abs(source.fitted_index - source.index) > INDEX_SLACK for source in sources)
+    finding = f"{shapeless:,} of {len(sources):,} sources fit no simple shape, or are disturbed by neighbours."
+    if shapeless >= SHAPELESS_COUNT and shapeless > SHAPELESS_SHARE * len(sources):
+        journal.warn(f"{finding} The anomalies may not come from separate bodies, so take the depths as rough.")
+    elif shapeless:
+        journal.log(f"{finding} Such a depth lies within the body rather than at its top.")
 
 
 def _distinct(found: list[_Source]) -> list[_Source]:
@@ -132,81 +155,52 @@ def _distinct(found: list[_Source]) -> list[_Source]:
     return kept
 
 
-def _solve(
-    grid: Grid, gradient: Sequence[Array], peak: Peak, widths: float, indices: Sequence[float]
-) -> _Source | None:
-    """Fit the index, then solve again with the nearest allowed one. None if the result is not credible."""
-    half = max(widths * peak.radius, LEAST_HALF_CELLS * max(grid.dx, grid.dy))
-    level = float(grid.values[peak.row, peak.column])
-    design, target = _averaged_equations(grid, gradient, peak, half, level)
-    free = _least_squares(design, target)
-    fitted_index, index_error = free.values[-1], free.errors[-1]
-    index = min(indices, key=lambda allowed: abs(allowed - fitted_index))
-    if abs(index - fitted_index) > INDEX_SLACK + min(index_error, MAX_INDEX_ERROR):
-        return None
+def _trials(
+    grid: Grid, gradient: Sequence[Array], peak: Peak, indices: Sequence[float], tolerance: float
+) -> Iterator[_Trial]:
+    """The credible solutions for one peak, over all windows and indices."""
+    least_half = LEAST_HALF_CELLS * max(grid.dx, grid.dy)
+    halves = sorted({max(widths * peak.radius, least_half) for widths in WINDOW_WIDTHS})
+    windows = [averaged_equations(grid, gradient, peak, half) for half in halves]
+    is_long = min(windows, key=lambda window: abs(window.half - peak.radius)).roundness() < LONG
+    dike_index = 0 if min(indices) < 0 else 1  # only gravity has negative indices
+    for equations in windows:
+        free = equations.with_free_index()
+        reach = min(1, FARTHEST * peak.radius / equations.half)
+        for index, fixed in zip(indices, equations.with_indices(indices)):
+            x, y, z = fixed.values[:3]
+            gap = abs(index - free.values[-1])
+            fits = z > 0 and fixed.errors[2] <= tolerance / 100 * z
+            if not fits or max(abs(x), abs(y)) > reach or gap > INDEX_SLACK + INDEX_ERRORS * free.errors[-1]:
+                continue
+            cost = fixed.errors[2] / z * equations.half**WIDTH_COST * (1 + INDEX_COST * gap)
+            if is_long:
+                cost *= COMPACT_COST ** max(index - dike_index, 0)
+            yield _Trial(equations, index, fixed, free, cost)
 
-    fixed = _least_squares(design[:, :-1], target - index * design[:, -1])
-    x, y, z, offset = fixed.values[:4]
-    x_error, y_error, z_error = fixed.errors[:3]
-    east = grid.east[peak.column] + half * x
-    north = grid.north[peak.row] + half * y
-    value_above = sample_bilinear(grid.values, np.array(north / grid.dy), np.array(east / grid.dx))
-    if z <= 0 or max(abs(x), abs(y)) > 1 or not np.isfinite(value_above):
-        return None
+
+def _is_under_data(grid: Grid, source: _Source) -> bool:
+    row, column = np.array(source.north / grid.dy), np.array(source.east / grid.dx)
+    return bool(np.isfinite(sample_bilinear(grid.values, row, column)))
+
+
+def _source(grid: Grid, peak: Peak, trial: _Trial) -> _Source:
+    """The solution with a fixed index, in metres, with errors that allow for that index being wrong."""
+    equations, index = trial.equations, trial.index
+    fixed, free = trial.fixed, trial.free
+    x, y, z = equations.half * fixed.values[:3]
+    gap = abs(index - free.values[-1])
+    shift = (free.values[:3] - fixed.values[:3]) * LARGEST_SHIFT / max(gap, LARGEST_SHIFT)
+    errors = np.maximum(np.hypot(FREE_SHARE * free.errors[:3], SHIFT_SHARE * shift), fixed.errors[:3])
+    x_error, y_error, z_error = equations.half * errors
     return _Source(
-        east=east,
-        north=north,
-        depth=half * z,
-        depth_error=half * z_error,
-        position_error=half * np.hypot(x_error, y_error),
-        base=level + offset / index if index else np.nan,
+        east=grid.east[peak.column] + x,
+        north=grid.north[peak.row] + y,
+        depth=z,
+        depth_error=z_error,
+        position_error=SIDEWAYS * np.hypot(x_error, y_error),
+        base=equations.level + fixed.values[3] / index if index else np.nan,
         index=index,
-        fitted_index=fitted_index,
-        index_error=index_error,
+        fitted_index=free.values[-1],
+        index_error=np.hypot(free.errors[-1], gap),
     )
-
-
-def _averaged_equations(
-    grid: Grid, gradient: Sequence[Array], peak: Peak, half: float, level: float
-) -> _Equations:
-    """Euler's equation under each Gaussian weight of a square of them. Lengths are half-windows from the peak."""
-    rows, columns = cells_around(grid, peak.row, peak.column, MARGIN * half)
-    x = (grid.east[columns] - grid.east[peak.column]) / half
-    y = (grid.north[rows] - grid.north[peak.row]) / half
-    field = grid.values[rows, columns].astype(float) - level
-    known = np.isfinite(field)
-    tx, ty, tz = [half * part[rows, columns].astype(float) for part in gradient]
-
-    centres = np.linspace(-1, 1, WEIGHTS_ACROSS)
-    east_weights = _gaussians(x, centres)
-    north_weights = _gaussians(y, centres)
-    # Distant equations carry more noise, in proportion to their lever, and more of the neighbours' fields.
-    trust = 1 / (CENTRAL_DOUBT + np.add.outer(centres**2, centres**2))
-
-    def averaged(term: Array) -> Array:
-        return (trust * (north_weights @ np.where(known, term, 0) @ east_weights.T)).ravel()
-
-    background = [known, known * x, known * y[:, None]]
-    design = np.column_stack([averaged(term) for term in (tx, ty, tz, *background, -field)])
-    return _Equations(design, averaged(x * tx + y[:, None] * ty))
-
-
-def _gaussians(positions: Array, centres: Array) -> Array:
-    """A row of weights for each centre."""
-    width = WEIGHT_WIDTH * (centres[1] - centres[0])
-    return np.exp(-(((positions - centres[:, None]) / width) ** 2) / 2)
-
-
-def _least_squares(design: Array, target: Array) -> _Fit:
-    normal = design.T @ design
-    (along, across), directions = np.linalg.eigh(normal[:2, :2])
-    if along < ELONGATED * across:
-        # Along a dike nothing fixes the position, so it is drawn gently to the peak.
-        strike = directions[:, 0]
-        normal[:2, :2] += PULL * across * np.outer(strike, strike)
-    size = np.sqrt(np.diag(normal)) + 1e-300  # a column may be all zeros
-    scale = np.outer(size, size)
-    inverse = np.linalg.pinv(normal / scale, RANK_CUTOFF) / scale
-    solution = inverse @ design.T @ target
-    variance = np.sum((target - design @ solution) ** 2) / (len(target) / OVERLAP - len(solution))
-    return _Fit(solution, np.sqrt(variance * np.diag(inverse)))

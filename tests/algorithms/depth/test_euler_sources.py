@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 from qgis.core import QgsGeometry
-from support import data, gis
+from support import data, fields, gis
 from support.scenes import SCENES, noise, noisy_scene
 
 
@@ -27,6 +27,11 @@ def test_noise_alone_has_no_sources(tmp_path):
     assert "No source" in result.log
 
 
+def test_ground_that_varies_at_every_scale_gets_a_warning(tmp_path):
+    path = gis.write_raster(tmp_path / "g.tif", fields.rough_surface((80, 80), 100, roughness=2.2))
+    assert "may not come from separate bodies" in gis.run("eulersources", INPUT=path).log
+
+
 def test_sources_of_the_published_model(tmp_path):
     """Uieda, Oliveira and Barbosa's dike, sill and batholith, flown at 300 m."""
     path = data.shared("reference/euler/synthetic_data.txt")
@@ -39,7 +44,9 @@ def test_sources_of_the_published_model(tmp_path):
     nearest = np.argmin([[shape.distance(point) for point in points] for shape in shapes], axis=0)
     for number, (body, (top, bottom)) in enumerate(bodies.items()):
         below_ground = found["depth"][nearest == number] - 300
-        print(body, below_ground.round(), found["si"][nearest == number])
-        # Only the thin dike has a shape that one index describes; the others' edges come out too shallow.
-        assert below_ground.size and (below_ground > 0).all() and (below_ground < bottom).all()
+        error = found["depth_err"][nearest == number]
+        print(body, below_ground.round(), error.round(), found["si"][nearest == number])
+        # Only the thin dike has a shape that one index describes.
+        assert below_ground.size and (below_ground > 0).all()
+        assert (np.abs(below_ground - np.clip(below_ground, top, bottom)) < 2 * error).all()
         assert body != "dike" or below_ground == pytest.approx([top], abs=100)
