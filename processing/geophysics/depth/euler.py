@@ -22,6 +22,7 @@ from ..basics.messages import Journal
 from ..basics.progress import SILENT, Progress
 from ..filters.derivatives import DOWN, EAST, NORTH
 from ..filters.wavenumber import Spectrum
+from .far_solutions import far_from_any_source
 from .solutions import Solutions, joined
 from .window_fits import WindowFits, fit_windows
 
@@ -39,6 +40,7 @@ SINGULAR = "have no unique solution"
 DEPTH_RANGE = "lie outside the depth range"
 DEPTH_ERROR = "exceed the depth error"
 DISTANCE = "lie too far from their window"
+FAR = "lie in the far field of other sources"  # only for the vertical gradient
 RULES = (BLANK, SINGULAR, DEPTH_RANGE, DEPTH_ERROR, DISTANCE)
 
 
@@ -93,8 +95,12 @@ def euler_deconvolution(
         own_index = index + 1
     del spectrum
     found, rejected = solve_windows(grid, gradient, own_index, window, acceptance, progress.part(0.4, 1))
+    if on_vertical_gradient:
+        far = far_from_any_source(found, grid, gradient, window)
+        rejected[FAR] = int(far.sum())
+        found = found.only(~far)
     journal.log(f"Accepted {len(found):,} of {len(found) + sum(rejected.values()):,} windows.")
-    for rule in RULES:
+    for rule in (*RULES, FAR) if on_vertical_gradient else RULES:
         journal.log(f"Rejected {rejected[rule]:,} that {rule}.")
     if not len(found):
         journal.warn("No solution passed. Try a larger window or tolerance, or another structural index.")

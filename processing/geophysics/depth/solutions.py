@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -24,6 +24,9 @@ class Solutions:
 
     def __len__(self) -> int:
         return len(self.depth)
+
+    def only(self, chosen: Array) -> Solutions:
+        return replace(self, **{field.name: getattr(self, field.name)[chosen] for field in fields(self)})
 
     def columns(self) -> dict[str, Array]:
         """All but the positions, under the names that users see."""

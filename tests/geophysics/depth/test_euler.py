@@ -86,3 +86,16 @@ def test_the_vertical_gradient_takes_the_fields_own_index():
     assert over_the_mass.sum() >= 10 * 10
     assert found.depth[over_the_mass] == pytest.approx(600, rel=0.01)
     assert set(found.index) == {2}
+
+
+@pytest.mark.parametrize("blank", [False, True])
+@pytest.mark.parametrize(("field", "index"), [(fields.point_mass, 2), (fields.dipole, 3)])
+def test_the_vertical_gradient_of_exact_data_gives_no_false_sources(field, index, blank):
+    x, y = fields.mesh(100, 100)
+    values = field(x - 300, y, 600)
+    values[:12, :20] = np.nan if blank else values[:12, :20]
+    journal = Record()
+    found = euler.euler_deconvolution(Grid(values, 100, 100), index, 11, euler.Acceptance(), journal, True)
+    assert len(found) >= 10 * 10
+    assert found.depth == pytest.approx(600, rel=0.02)
+    assert euler.FAR in journal.lines[-1]
