@@ -15,12 +15,19 @@ from .solutions import Solutions
 
 CUBES_PER_RADIUS = 3  # solutions are binned in cubes, and a cube joins a cluster whole
 SMALLEST_DEFAULT_SIZE = 3
+# A window's error takes its cells as independent, but noise and neighbours shift all windows alike. Over pipes,
+# dikes and spheres of the right index, in windows of 7 to 19 cells, a cluster is off by so many of those errors.
+DEPTH_ERROR_FACTOR = 6
+POSITION_ERROR_FACTOR = 3
 INDEX_DECIMALS = 6  # the mean of equal indices must equal them, in spite of rounding
 
 
 @dataclass(frozen=True)
 class Clusters(Solutions):
-    """The mean of each cluster. Its errors join the members' own with their scatter."""
+    """The mean of each cluster. Its errors join the members' scatter with the shift that they share.
+
+    They take the structural index as right.
+    """
 
     count: Array  # of members
 
@@ -95,8 +102,10 @@ def _averaged(found: Solutions, numbers: Array) -> Clusters:
         east=east,
         north=north,
         depth=depth,
-        depth_error=np.sqrt(mean(vertical_scatter + found.depth_error[member] ** 2)),
-        position_error=np.sqrt(mean(horizontal_scatter + found.position_error[member] ** 2)),
+        depth_error=np.sqrt(mean(vertical_scatter + (DEPTH_ERROR_FACTOR * found.depth_error[member]) ** 2)),
+        position_error=np.sqrt(
+            mean(horizontal_scatter + (POSITION_ERROR_FACTOR * found.position_error[member]) ** 2)
+        ),
         base=mean(found.base[member]),
         index=mean(found.index[member]).round(INDEX_DECIMALS),
         count=count,

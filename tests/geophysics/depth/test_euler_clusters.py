@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from gravmag.processing.geophysics.depth.euler import Acceptance, euler_deconvolution
 from gravmag.processing.geophysics.depth.euler_clusters import cluster_solutions, default_radius, default_size
 from gravmag.processing.geophysics.depth.solutions import Solutions
+from support import buried_blocks
 from support.journal import Record
 from support.scenes import X, on_grid
 
@@ -21,9 +23,21 @@ def test_a_cluster_is_its_members_mean_with_their_scatter_in_its_errors():
     for row, group in zip(np.argsort(found.depth), groups):
         assert found.count[row] == len(group)
         assert [found.east[row], found.north[row], found.depth[row]] == pytest.approx(group.mean(axis=0))
-        assert found.depth_error[row] == pytest.approx(np.hypot(group[:, 2].std(), 3))
-        assert found.position_error[row] == pytest.approx(np.sqrt(group[:, :2].var(axis=0).sum() + 16))
+        assert found.depth_error[row] == pytest.approx(np.hypot(group[:, 2].std(), 6 * 3))
+        assert found.position_error[row] == pytest.approx(np.sqrt(group[:, :2].var(axis=0).sum() + (3 * 4) ** 2))
     assert set(found.index) == {0.1}
+
+
+def test_errors_cover_the_shift_from_noise_and_neighbours():
+    misses = []
+    for seed, (shape, index) in enumerate(buried_blocks.MAGNETIC_INDICES.items()):
+        survey = buried_blocks.simple_shapes(seed, 60, noise=0.003)
+        found = euler_deconvolution(survey.grid, index, 11, Acceptance(), Record())
+        clusters = cluster_solutions(found, default_radius(survey.grid, 11), default_size(11), Record())
+        misses.extend(buried_blocks.misses_over_shape(survey, clusters, shape)[0])
+    assert len(misses) > 30
+    assert np.mean(np.array(misses) < 2) > 0.9
+    assert np.median(misses) > 0.3
 
 
 def test_a_fault_stays_a_row_of_clusters():
