@@ -43,7 +43,11 @@ class Euler(Algorithm):
 
         A window should span the anomaly of one source, and finds depths up to about twice its width. The
         log counts the windows that fell to each rule. With index 0 the base level drops out of the
-        equation, and <i>base</i> is NULL."""
+        equation, and <i>base</i> is NULL.
+
+        A window's <b>depth_err</b> only ranks the solutions by their fit. It leaves out a wrong index, the
+        fields of neighbours, and noise, which makes depths too small: the true miss is often five times as
+        large. The clusters' errors allow for neighbours and noise, but still not for a wrong index."""
     )
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
@@ -107,6 +111,7 @@ class Euler(Algorithm):
         with Run(self, parameters, context, feedback) as run:
             index = run.number(self.STRUCTURAL_INDEX)
             window = run.integer(self.WINDOW)
+            of_gradient = run.switch(self.VERTICAL_GRADIENT)
             acceptance = euler.Acceptance(
                 tolerance=run.number(self.TOLERANCE),
                 min_depth=run.optional(self.MIN_DEPTH),
@@ -121,15 +126,19 @@ class Euler(Algorithm):
                 window,
                 acceptance,
                 journal=run,
-                on_vertical_gradient=run.switch(self.VERTICAL_GRADIENT),
+                on_vertical_gradient=of_gradient,
                 progress=run.progress.part(0.1, 0.8),
             )
-            write_solutions(run, self.OUTPUT, solutions, raster, f"Euler depths, index {index:g}")
+            title = f"Euler depths, index {index:g}"
+            write_solutions(run, self.OUTPUT, solutions, raster, title, of_gradient=of_gradient)
             if run.has(self.CLUSTERS):
-                self._write_clusters(run, solutions, raster, window)
+                clusters = self._clusters(run, solutions, raster, window)
+                write_solutions(
+                    run, self.CLUSTERS, clusters, raster, "Euler clusters", CLUSTER_MARKER, of_gradient
+                )
         return run.results
 
-    def _write_clusters(self, run: Run, solutions: Solutions, raster: Raster, window: int) -> None:
+    def _clusters(self, run: Run, solutions: Solutions, raster: Raster, window: int) -> Solutions:
         radius = run.optional(self.CLUSTER_RADIUS)
         if not radius:
             radius = default_radius(raster.grid, window)
@@ -138,5 +147,4 @@ class Euler(Algorithm):
         if not least:
             least = default_size(window)
             run.chose(self.CLUSTER_SIZE, least, "from the window")
-        clusters = cluster_solutions(solutions, radius, int(least), run, run.progress)
-        write_solutions(run, self.CLUSTERS, clusters, raster, "Euler clusters", CLUSTER_MARKER)
+        return cluster_solutions(solutions, radius, int(least), run, run.progress)

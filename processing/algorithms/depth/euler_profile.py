@@ -46,7 +46,11 @@ class EulerProfile(Algorithm):
         and window lengths at once. The report plots the anomaly, its gradients and the solutions.
 
         The sources are taken to run far to both sides, square to the line. Where it crosses them obliquely,
-        depths come out too great by one over the sine of the angle. Compact bodies need the 3D methods."""
+        depths come out too great by one over the sine of the angle. Compact bodies need the 3D methods.
+
+        <b>depth_err</b> only ranks the solutions by their fit. It leaves out a wrong index, an oblique strike,
+        the fields of neighbours, and noise, which makes depths too small. Even with the right index, twice that
+        error covers the truth only about half the time."""
         + INDEX_TABLE
     )
 

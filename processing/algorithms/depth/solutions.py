@@ -24,19 +24,27 @@ INDEX_TABLE = """
 
 
 def add_tolerance(algorithm: Algorithm, name: str, default: float) -> None:
-    algorithm.addNumber(
-        name, "Depth tolerance (% of depth)", "The largest standard error accepted.", default, least=0
-    )
+    hint = "The largest standard error of the fit, with the structural index taken as right."
+    algorithm.addNumber(name, "Depth tolerance (% of depth)", hint, default, least=0)
 
 
 def write_solutions(
-    run: Run, name: str, solutions: Solutions, raster: Raster, title: str, size: float = MARKER
+    run: Run,
+    name: str,
+    solutions: Solutions,
+    raster: Raster,
+    title: str,
+    size: float = MARKER,
+    of_gradient: bool = False,
 ) -> None:
+    base = Quantity("Base level", raster.quantity.unit)
+    if of_gradient:
+        base = base.per_metre("Base level of the vertical gradient")
     fields = {
         "depth": Quantity("Depth", "m"),
         "depth_err": Quantity("Standard error of depth", "m"),
         "xy_err": Quantity("Standard error of position", "m"),
-        "base": Quantity("Base level", raster.quantity.unit),
+        "base": base,
     }
     look = Look(Quantity(title, "m"), depth_points(solutions.depth, solutions.depth_error, size), fields)
     points = Points(*raster.frame.to_map(solutions.east, solutions.north))
