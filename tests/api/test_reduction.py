@@ -91,6 +91,11 @@ def test_terrain_matches_a_prism_sum_whichever_way_the_axes_run(turn):
     assert "2 of 3 rows" in str(caught[0].message) and "short coverage" in str(caught[1].message)
 
 
+def test_a_dem_below_sea_level_is_warned_of():
+    with pytest.warns(GravMagWarning, match="below sea level.*sea=True"):
+        gravmag.terrain_correction(0 * DEM - 50, X[0], Y[:, 0], X[30, 60], Y[30, 60], -50, radius=500)
+
+
 def test_a_dem_in_degrees_takes_stations_in_any_crs_and_is_left_as_it_was():
     from pyproj import Geod
 

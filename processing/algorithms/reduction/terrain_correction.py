@@ -53,7 +53,8 @@ class TerrainCorrection(Algorithm):
         default the nearby DEM is bent to meet the station. <b>dem_diff</b> is the station's height less the
         DEM's, and <b>dem_cover</b> the percentage of the circle that the DEM covers.
 
-        Gaps inside the DEM are interpolated. Ground beyond its edge counts as level with the station."""
+        Gaps inside the DEM are interpolated. Ground beyond its edge counts as level with the station.
+        Ground below 0 m counts as dry land, with a warning, unless you say that it is under the sea."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addSource(self.INPUT, "Stations", "Points on the ground.")

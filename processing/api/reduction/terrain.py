@@ -62,7 +62,7 @@ def terrain_correction(
     height: The stations' heights in metres, on the DEM's vertical datum.
     density: In kg/m³, the same as for the Bouguer correction.
     radius, inner_radius: Metres from the station between which the ground counts.
-    sea: Whether ground below 0 m lies under water.
+    sea: Whether ground below 0 m lies under water. If not, it is dry land, and gets a warning.
     water_density: Of that water, in kg/m³.
     mismatch: Where station and DEM differ, "bend" bends the nearby DEM to the station, "move" puts the station on
         the DEM, and "keep" uses both as they are.

@@ -12,7 +12,7 @@ import numpy as np
 from ..basics.errors import InputError
 from ..basics.gaps import fill_gaps
 from ..basics.grid import Array
-from ..basics.lazy import ndimage
+from ..basics.lazy import ndimage, spatial
 from ..basics.progress import SILENT, Progress
 from .table_rows import RowJournal
 from .terrain_integral import Sites, TerrainOptions, TerrainResult, integrate_terrain
@@ -21,6 +21,7 @@ EARTH_HEIGHTS = (-11_500, 9000)  # m, from below the deepest trench to above the
 DUMMY_HEIGHT = -9999
 TOLERATED_MISMATCH = 10.0  # m between a station's height and the DEM's, or half a cell if that is more
 FULL_COVERAGE = 0.98  # of the circle around a station; less gets a warning
+LOW_CELLS_CHECKED = 200_000  # at most, for whether a station reaches them
 
 
 def over_dem(row: Array, column: Array, shape: tuple[int, int], name: str) -> Array:
@@ -83,8 +84,34 @@ def correct_survey(
         journal.warn(f"{voids:,} NoData cells in gaps inside the DEM were interpolated.")
     result = integrate_terrain(dem, sites, options, progress)
     journal.incomplete(np.isnan(result.correction), "a height or a position on the DEM")
+    if not options.water_density:
+        _warn_of_dry_sea(dem, sites, np.isfinite(result.correction), options, journal)
     _assess(result, options, float(np.nanmedian(sites.dx)), journal)
     return result
+
+
+def _lowest_in_reach(dem: Array, sites: Sites, used: Array, radius: float) -> float:
+    """The lowest height within ``radius`` metres of the ``used`` sites, or 0 if none is below that."""
+    low = np.flatnonzero(dem < 0)
+    if not low.size:
+        return 0.0
+    checked = np.r_[low[:: len(low) // LOW_CELLS_CHECKED + 1], np.nanargmin(dem)]
+    row, column = np.unravel_index(checked, dem.shape)
+    cell = np.array([np.median(sites.dy[used]), np.median(sites.dx[used])])
+    stations = spatial.cKDTree(cell * np.column_stack([sites.row[used], sites.column[used]]))
+    distance = stations.query(cell * np.column_stack([row, column]), distance_upper_bound=radius)[0]
+    return float(dem[row, column][np.isfinite(distance)].min(initial=0))
+
+
+def _warn_of_dry_sea(dem: Array, sites: Sites, used: Array, options: TerrainOptions, journal: RowJournal) -> None:
+    lowest = _lowest_in_reach(dem, sites, used, options.radius)
+    if lowest < 0:
+        journal.warn(
+            f"The DEM goes below sea level, to {lowest:.5g} m, and that ground counts as dry land with air above "
+            "it. That is right for a rift or a polder. If it is sea floor, the water's pull is missing and the "
+            "corrections near it are too large: turn on 'Ground below 0 m is under the sea' (sea=True in Python). "
+            "If such values stand for missing heights, mark them as NoData."
+        )
 
 
 def _assess(result: TerrainResult, options: TerrainOptions, cell: float, journal: RowJournal) -> None:

@@ -53,8 +53,10 @@ def test_curvature_is_that_of_the_spherical_cap(tmp_path):
 def test_sea_water_fills_the_ground_below_zero(tmp_path):
     x, y = fields.mesh(301, 301)
     dem = np.where(np.hypot(x, y) < 3000, 0.0, -800)
-    dry, wet = (correct(tmp_path, dem, [0], [0], [0], (100, 100), SEA=sea).terrain for sea in (False, True))
-    assert wet == pytest.approx(dry * (1 - 1030 / 2670), rel=1e-3)
+    dry, wet = (correct(tmp_path, dem, [0], [0], [0], (100, 100), SEA=sea) for sea in (False, True))
+    assert wet.terrain == pytest.approx(dry.terrain * (1 - 1030 / 2670), rel=1e-3)
+    assert "below sea level, to -800 m" in dry.log
+    assert "below sea level" not in wet.log
 
 
 def test_mismatch_gaps_and_short_coverage_are_handled_and_reported(tmp_path):

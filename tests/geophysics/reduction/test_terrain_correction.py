@@ -42,3 +42,12 @@ def test_the_window_holds_the_whole_circle():
 def test_heights_that_the_earth_has_not_are_refused(dummy):
     with pytest.raises(InputError, match="holds heights from"):
         require_heights(np.array([[500.0, dummy]]), "the DEM", "Blank them")
+
+
+@pytest.mark.parametrize(("radius", "water", "warned"), [(900, 0, True), (900, 1030, False), (700, 0, False)])
+def test_dry_ground_below_sea_level_is_told_of_if_it_is_in_reach(radius, water, warned):
+    dem = np.full((41, 41), 20.0)
+    dem[0, 0] = -155  # 850 m from the station
+    told = Messages()
+    correct_survey(dem, sites([20], [20], [20]), TerrainOptions(radius=radius, water_density=water), told.journal)
+    assert told.say("below sea level, to -155 m") == warned
