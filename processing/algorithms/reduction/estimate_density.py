@@ -46,7 +46,9 @@ class EstimateDensity(Algorithm):
     TAGS = "nettleton, parasnis, density, bouguer, topography"
     HELP = """Estimates the density of the hills from the stations on them. Parasnis's method fits the
         free-air anomaly to the pull of the topography; Nettleton's finds the density at which the Bouguer
-        anomaly stops following height.
+        anomaly stops following height. Both lean on the differences between neighbouring stations, which
+        broad anomalies hardly affect. <b>sigma</b> allows for such anomalies and for noise in the heights,
+        and a warning tells when the stations cannot settle the density.
 
         Select stations that cross a hill or valley of one rock type, with no structure beneath it."""
 
@@ -111,12 +113,13 @@ class EstimateDensity(Algorithm):
                 terrain_density=run.density(self.TERRAIN_DENSITY) if terrain_field else CRUST_DENSITY,
                 trend_order=run.integer(self.TREND),
                 spherical_cap=run.choice(self.BOUGUER) == 0,
+                progress=run.progress.part(0.5, 0.9),
             )
             columns = {
                 "method": text_column(["Parasnis", "Nettleton"]),
                 "density": np.array([found.parasnis.value, found.nettleton.value]),
                 "sigma": np.array([found.parasnis.error, found.nettleton.error]),
-                "stations": np.full(2, len(found.height)),
+                "stations": np.full(2, found.stations),
             }
             look = Look(Quantity("Density estimates", "kg/m³"))
             write_layer(run, self.OUTPUT, columns, NO_GEOMETRY, Crs(), look)

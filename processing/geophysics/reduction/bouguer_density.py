@@ -1,4 +1,7 @@
-"""The density of the topography, from how the free-air anomaly follows it."""
+"""The density of the topography, from how the free-air anomaly follows it.
+
+The weighting of stations whose residuals are correlated is in ``correlated_residuals.py``.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +12,11 @@ import numpy as np
 from ..basics.constants import CRUST_DENSITY
 from ..basics.errors import InputError
 from ..basics.grid import Array, Stations
+from ..basics.progress import SILENT, Progress
 from ..basics.trend import polynomial_terms
+from .correlated_residuals import Decorrelated, decorrelate
 from .gravity_anomalies import bouguer_correction
+from .small_samples import student_widening
 from .table_rows import RowJournal
 
 TREND_ORDER = 1
@@ -18,7 +24,10 @@ MAX_TREND_ORDER = 4
 LEAST_RELIEF = 0.05  # m: heights with a smaller standard deviation about their trend count as level
 # An estimate outside these, or with a larger standard error, gets a warning. All are kg/m³.
 ROCK_DENSITIES = (1400, 3400)
-LARGEST_USEFUL_ERROR = 300
+LARGEST_USEFUL_ERROR = 100
+FEW_STATIONS = 12  # fewer cannot show how the geology varies
+FREE_AIR_DENSITY = 7360  # kg/m³: a slab of it has the free-air gradient, so a wrong height imitates it
+LEAST_DENSITY_GAP = 3000  # kg/m³ between that and any rock
 
 
 @dataclass(frozen=True)
@@ -29,10 +38,12 @@ class Density:
 
 @dataclass(frozen=True)
 class DensityEstimate:
-    """Both methods' densities, and the detrended data of the stations that they come from."""
+    """Both methods' densities, and their data: the part of each station that trend and neighbours leave."""
 
     parasnis: Density
     nettleton: Density
+    unweighted: float  # kg/m³: the slope of an ordinary least-squares line
+    stations: int
     free_air: Array  # mGal
     attraction: Array  # mGal for each kg/m³
     height: Array  # m
@@ -56,11 +67,13 @@ def estimate_density(
     terrain_density: float = CRUST_DENSITY,
     trend_order: int = TREND_ORDER,
     spherical_cap: bool = True,
+    progress: Progress = SILENT,
 ) -> DensityEstimate:
     """Densities in kg/m³ from free-air anomalies in mGal and heights in metres. Blank rows are left out.
 
     Parasnis's density is the slope of the anomaly against the topography's pull. Nettleton's is the one that
-    leaves the Bouguer anomaly uncorrelated with height. Both are found after a regional polynomial is removed.
+    leaves the Bouguer anomaly uncorrelated with height. Both are found after a regional polynomial is removed,
+    and by generalised least squares, since the geology's anomalies are alike at neighbouring stations.
     ``terrain`` is the terrain correction in mGal, as computed for ``terrain_density``.
     """
     pull = bouguer_correction(height, 1, spherical_cap)
@@ -68,19 +81,41 @@ def estimate_density(
         pull -= terrain / terrain_density
     used = np.isfinite(free_air.east + free_air.north + free_air.values + pull)
     journal.incomplete(~used, "a position or a value", "are left out")
-    estimate = _fit(free_air.take(used), height[used], pull[used], trend_order)
+    estimate = _fit(free_air.take(used), height[used], pull[used], trend_order, progress)
 
     parasnis, nettleton = estimate.parasnis, estimate.nettleton
     journal.log(f"Parasnis: {parasnis.value:.0f} ± {parasnis.error:.0f} kg/m³.")
     journal.log(f"Nettleton: {nettleton.value:.0f} ± {nettleton.error:.0f} kg/m³.")
-    if not ROCK_DENSITIES[0] < parasnis.value < ROCK_DENSITIES[1] or parasnis.error > LARGEST_USEFUL_ERROR:
-        journal.warn("The estimate is unlikely or poorly determined: the geology may follow the relief here.")
+    journal.log(
+        f"An ordinary line, which takes the stations as independent, gives {estimate.unweighted:.0f} kg/m³."
+    )
+    error = max(parasnis.error, nettleton.error)
+    if error > LARGEST_USEFUL_ERROR:
+        journal.warn(
+            f"These stations cannot settle the density: it is poorly determined, to ± {error:.0f} kg/m³. The "
+            "relief is too low or too smooth for the geology and the noise. Use closer stations over steeper "
+            "hills, or measure rock samples."
+        )
+    elif len(estimate.height) < FEW_STATIONS:
+        journal.warn(
+            f"{len(estimate.height)} stations cannot settle the density: they are too few to tell the hills' pull "
+            "from the geology's, so the error is itself uncertain. Add stations."
+        )
+    if not ROCK_DENSITIES[0] < parasnis.value < ROCK_DENSITIES[1]:
+        journal.warn("The estimate is unlikely for rock: the geology may follow the relief here.")
     return estimate
 
 
-def _fit(free_air: Stations, height: Array, attraction: Array, trend_order: int) -> DensityEstimate:
-    regional = polynomial_terms(free_air.east, free_air.north, trend_order)
-    columns = np.column_stack([free_air.values, attraction, height])
+def _fit(
+    free_air: Stations, height: Array, attraction: Array, trend_order: int, progress: Progress
+) -> DensityEstimate:
+    # A row that is given twice is no second measurement. Sorting also makes the rows' order immaterial.
+    rows = np.column_stack([free_air.east, free_air.north, free_air.values, attraction, height])
+    rows = np.unique(rows, axis=0)
+    east, north = rows[:, :2].T
+    columns = rows[:, 2:]
+
+    regional = polynomial_terms(east, north, trend_order)
     fitted, _, rank, _ = np.linalg.lstsq(regional, columns, rcond=1e-9)
     anomaly, pull, relief = (columns - regional @ fitted).T
     freedom = len(anomaly) - rank - 1
@@ -88,11 +123,31 @@ def _fit(free_air: Stations, height: Array, attraction: Array, trend_order: int)
         raise InputError(f"{len(anomaly)} stations are too few. Add stations or lower the trend's order.")
     if relief.std() < LEAST_RELIEF:
         raise InputError("The stations' heights hardly vary about their trend, so they say nothing of density.")
+    unweighted = float(pull @ anomaly / (pull @ pull))
 
-    def uncorrelated_with(instrument: Array) -> Density:
-        density = (instrument @ anomaly) / (instrument @ pull)
-        scatter = np.linalg.norm(anomaly - density * pull) / np.sqrt(freedom)
-        error = scatter * np.linalg.norm(instrument) / abs(instrument @ pull)
-        return Density(float(density), float(error))
+    data = decorrelate(east + 1j * north, regional, columns, progress)
+    anomaly, pull, relief = data.columns.T
+    parasnis = _uncorrelated_with(pull, data, freedom)
+    nettleton = _uncorrelated_with(relief, data, freedom)
+    return DensityEstimate(parasnis, nettleton, unweighted, len(height), anomaly, pull, relief)
 
-    return DensityEstimate(uncorrelated_with(pull), uncorrelated_with(relief), anomaly, pull, relief)
+
+def _uncorrelated_with(instrument: Array, data: Decorrelated, freedom: int) -> Density:
+    """The density whose Bouguer anomaly does not follow ``instrument``."""
+    anomaly, pull, _ = data.columns.T
+    influence = instrument / (instrument @ pull)  # kg/m³ for each mGal at a station
+    density = influence @ anomaly
+    residual = anomaly - density * pull
+    scatter = residual @ residual / freedom
+
+    # Residuals are often largest in the hills, where they count most. Leaving out each station in turn shows that.
+    even = scatter * (influence @ influence)
+    left_out = influence * residual / np.maximum(1 - influence * pull, 1e-6)
+    variance = max(even, left_out @ left_out)
+    random_error = np.sqrt(variance) * data.widening * student_widening(freedom)
+
+    # A wrong height enters both the anomaly and the pull, so it raises the density however many stations there
+    # are. This is the bias if all the noise comes from heights.
+    gap = max(FREE_AIR_DENSITY - density, LEAST_DENSITY_GAP)
+    height_bias = freedom * data.noise_share * even / gap
+    return Density(float(density), float(np.hypot(random_error, height_bias)))

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 from support import gis
+from support.stated_errors import hill_survey
 
 RNG = np.random.default_rng(5)
 EAST, NORTH = RNG.uniform(0, 10_000, (2, 400))
@@ -30,3 +31,9 @@ def test_density_is_recovered_under_a_regional_trend():
 def test_level_ground_gives_no_density():
     with pytest.raises(QgsProcessingException, match="hardly vary"):
         gis.run("estimatedensity", INPUT=gis.points(X, Y, free_air=EAST, h=0 * X + 5), HEIGHT_FIELD="h")
+
+
+def test_low_hills_under_strong_anomalies_get_a_warning():
+    stations, height = hill_survey(np.random.default_rng(4), 60, relief=5)
+    layer = gis.points(stations.east + 5e5, stations.north + 98e5, free_air=stations.values, h=height)
+    assert "cannot settle the density" in gis.run("estimatedensity", INPUT=layer, HEIGHT_FIELD="h").log

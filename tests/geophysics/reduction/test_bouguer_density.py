@@ -9,6 +9,7 @@ from support.reduction import (
     Messages,
     scattered_stations,
 )
+from support.stated_errors import DENSITY, SLAB, density_of, hill_survey
 
 EAST, NORTH, HEIGHT, _ = scattered_stations()
 
@@ -27,9 +28,61 @@ def test_any_density_is_recovered_under_any_regional_slope(density, slope):
 
 
 def test_the_errors_describe_the_scatter_of_repeated_surveys():
-    noises = np.random.default_rng(0).normal(0, 0.3, (100, 400))
-    found = [estimate(2350 * 4.193e-5 * HEIGHT + noise) for noise in noises]
+    east, north, height = EAST[:40], NORTH[:40], HEIGHT[:40]
+    noises = np.random.default_rng(0).normal(0, 0.3, (100, 40))
+    found = [density_of(Stations(east, north, 2350 * SLAB * height + noise), height) for noise in noises]
     assert fields.rms([(each.parasnis.value - 2350) / each.parasnis.error for each in found]) == pytest.approx(
         1, abs=0.2
     )
     assert found[0].correlation([found[0].nettleton.value]) == pytest.approx([0], abs=1e-9)
+
+
+@pytest.mark.parametrize("kind", ["area", "profile"])
+def test_the_errors_allow_for_geology_and_the_weights_beat_an_ordinary_line(kind):
+    rng = np.random.default_rng(11)
+    found = [density_of(*hill_survey(rng, 50, kind)) for _ in range(40)]
+    for method in ("parasnis", "nettleton"):
+        densities = [getattr(each, method) for each in found]
+        assert 0.6 < fields.rms([(each.value - DENSITY) / each.error for each in densities]) < 1.25
+    weighted, ordinary = np.transpose([(each.parasnis.value, each.unweighted) for each in found]) - DENSITY
+    assert fields.rms(weighted) < 0.8 * fields.rms(ordinary)
+
+
+def test_the_bias_from_wrong_heights_is_owned_up_to():
+    stations, height = hill_survey(np.random.default_rng(2), 1500, relief=40, height_error=3)
+    found = density_of(stations, height).parasnis
+    assert 100 < found.value - DENSITY < 2 * found.error
+
+
+def test_repeated_or_shuffled_rows_change_nothing_and_added_density_is_found():
+    rng = np.random.default_rng(3)
+    stations, height = hill_survey(rng, 60)
+    once = density_of(stations, height).parasnis
+    rows = rng.permutation(120) % 60
+    denser = Stations(stations.east, stations.north, stations.values + 200 * SLAB * height)
+    assert density_of(stations.take(rows), height[rows]).parasnis == once
+    assert density_of(denser, height).parasnis.value == pytest.approx(once.value + 200, abs=0.1)
+
+
+@pytest.mark.parametrize(("count", "relief", "unsettled"), [(80, 5, True), (8, 3000, True), (80, 400, False)])
+def test_low_relief_or_few_stations_cannot_settle_the_density(count, relief, unsettled):
+    told = Messages()
+    density_of(*hill_survey(np.random.default_rng(4), count, relief=relief), told)
+    assert told.say("cannot settle") == unsettled
+
+
+def test_one_wrong_repeat_does_not_rule_a_large_survey():
+    stations, height = hill_survey(np.random.default_rng(1), 1500, relief=200)
+    rows = np.r_[0:1500, 700]
+    heights = height[rows]
+    heights[-1] += 30
+    found = density_of(stations.take(rows), heights).parasnis
+    assert abs(found.value - DENSITY) < 2 * found.error < 100
+
+
+def test_stations_in_one_shaft_give_a_density():
+    height = np.linspace(0, 300, 20)
+    free_air = DENSITY * SLAB * height + np.random.default_rng(0).normal(0, 0.02, 20)
+    assert density_of(Stations(0 * height, 0 * height, free_air), height).parasnis.value == pytest.approx(
+        DENSITY, abs=5
+    )
