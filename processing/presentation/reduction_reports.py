@@ -89,16 +89,21 @@ def _draw_drift(axes: Any, result: Adjustment, loop: int) -> None:
 
 def _add_tares(report: Report, result: Adjustment, readings: Readings) -> None:
     report.heading("Suspected tares")
-    if not result.tares:
+    doubts = result.suspected + result.unproven
+    if not doubts:
         report.text("None. A tare shows only where repeats span it.")
         return
     data = result.fit.occupations
     table = []
-    for tare in result.tares:
-        before = readings.stations[data.station[tare.first - 1]]
-        after = readings.stations[data.station[tare.first]]
-        table.append((before, after, moment_text(data.seconds[tare.first], readings.times.dated), tare.size))
-    report.table({"Between": "", "and": "", "Before": "", "Step (mGal)": "+.3f"}, table)
+    for doubt in doubts:
+        before = readings.stations[data.station[doubt.earliest - 1]]
+        after = readings.stations[data.station[doubt.latest]]
+        moment = moment_text(data.seconds[doubt.latest], readings.times.dated)
+        unsure = ", ".join(readings.stations[each] for each in doubt.stations)
+        table.append((before, after, moment, doubt.tare.size, unsure))
+    report.table({"Between": "", "and": "", "Before": "", "Step (mGal)": "+.3f", "Stations in doubt": ""}, table)
+    if result.unproven:
+        report.text("The last of these may be uneven drift instead, and is never removed.")
 
 
 def _add_stations(report: Report, result: Adjustment, readings: Readings) -> None:
@@ -144,8 +149,8 @@ def density_report(estimate: DensityEstimate) -> Report:
         left.plot(1000 * ends, parasnis.value * ends, color=RED, label=f"{parasnis.value:.0f} kg/m³")
         left.set(
             title="Parasnis",
-            xlabel="Pull at 1000 kg/m³, less trend (mGal)",
-            ylabel="Free-air anomaly, less trend (mGal)",
+            xlabel="Pull at 1000 kg/m³, local part (mGal)",
+            ylabel="Free-air anomaly, local part (mGal)",
         )
         left.legend()
         trials = nettleton.value + np.linspace(-900, 900, 121)
@@ -157,8 +162,10 @@ def density_report(estimate: DensityEstimate) -> Report:
 
     report.figure("Parasnis's line and Nettleton's correlation", draw)
     report.text(
-        "Both methods assume that the geology's anomalies do not follow the hills, and the errors assume that "
-        "stations are independent. Where faults or hard rocks make the relief, both are too optimistic."
+        "The plots show each station's local part: what the trend and its neighbours do not predict. An ordinary "
+        f"line, which takes the stations as independent, gives {estimate.unweighted:.0f} kg/m³. The errors allow "
+        "for anomalies that span many stations, and for noise in the heights. They assume that the geology does "
+        "not follow the hills: where faults or hard rocks make the relief, they are too optimistic."
     )
     return report
 

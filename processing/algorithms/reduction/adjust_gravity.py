@@ -44,6 +44,9 @@ class AdjustGravity(Algorithm):
         Each meter has a drift curve for each day's loop, which needs at least one repeat. Scale can be
         solved only between two bases, or against another meter.
 
+        A tare can lie anywhere between two repeats. A warning names the stations that were read in that
+        stretch, and their <b>sigma</b> allows for it. It also includes the error of a tare that is left in.
+
         Without an absolute base, gravity is relative to the first station. Stations that no loop connects
         to a base get NULL. Read the report: it shows drift, repeats and suspected tares."""
 
@@ -96,7 +99,10 @@ class AdjustGravity(Algorithm):
             advanced=True,
         )
         self.addSwitch(
-            self.REMOVE_TARES, "Remove suspected tares", "Otherwise they are only reported.", advanced=True
+            self.REMOVE_TARES,
+            "Remove suspected tares",
+            "Otherwise they are reported, and raise sigma.",
+            advanced=True,
         )
         add_reading_options(self)
         add_clock_options(self)

@@ -89,7 +89,7 @@ def adjust_gravity(
     scale: "auto" corrects a meter's scale if it is three standard errors from 1, "fixed" never and "solve" always.
     loop_gap: Hours of rest that end a loop.
     setup_error: The error of an occupation that its own scatter cannot show, in mGal.
-    remove_tares: Whether suspected tares are removed, or only warned of.
+    remove_tares: Whether suspected tares are removed, or only warned of. ``sigma`` allows for them either way.
     calibration: A LaCoste & Romberg table, as rows of counter reading, mGal and, optionally, interval factor.
     dial_constant: mGal for a division of the reading.
     sensor_offset: Metres that are added to ``inst_h``.

@@ -23,6 +23,7 @@ from .network_fit import NetworkFit
 from .occupations import average_occupations
 from .readings import Readings
 from .table_rows import RowJournal
+from .tare_doubt import TareDoubt
 from .tide import longman_tide
 from .times import HOUR, moment_text
 
@@ -31,6 +32,7 @@ VISIT_GAP = 1800.0  # seconds between readings that make two occupations of one 
 TIDE_MISFIT_MULTIPLE = 2
 TIDE_MISFIT_MARGIN = 4
 SUSPECT_UNIT_ERROR = 5  # repeats that disagree by more than so many of their errors get a warning
+NAMED_STATIONS = 30  # at most, in the warning of a tare
 
 #: Gives each station's longitude and latitude, or None. It is called only if a tide is to be computed.
 Locate = Callable[[], "tuple[Array, Array] | None"]
@@ -170,14 +172,40 @@ def _assess(result: Adjustment, readings: Readings, options: SurveyOptions, jour
     unrepeated = fit.terms.degrees.count(0)
     if unrepeated and options.drift_degree is None:
         journal.warn(f"{unrepeated} loops have no repeat, so their drift is unknown and taken as none.")
-    fate = "removed" if fit.terms.tares else "not removed"
-    for tare in result.tares:
-        station = readings.stations[data.station[tare.first]]
-        moment = moment_text(data.seconds[tare.first], readings.times.dated)
-        journal.warn(
-            f"A tare of {tare.size:+.3f} mGal is suspected before station {station} at {moment}, and was {fate}."
-        )
+    _warn_of_tares(result, readings, journal)
     if fit.unit_error > SUSPECT_UNIT_ERROR:
         journal.warn(
             f"The repeats disagree {fit.unit_error:.0f} times more than their errors allow. Check names and bases."
+        )
+
+
+def _warn_of_tares(result: Adjustment, readings: Readings, journal: RowJournal) -> None:
+    data = result.fit.occupations
+
+    def visit(occupation: int) -> str:
+        moment = moment_text(data.seconds[occupation], readings.times.dated)
+        return f"station {readings.stations[data.station[occupation]]} at {moment}"
+
+    def place(doubt: TareDoubt) -> str:
+        if doubt.earliest == doubt.latest:
+            return f"before {visit(doubt.latest)}"
+        return f"somewhere between {visit(doubt.earliest - 1)} and {visit(doubt.latest)}"
+
+    def consequence(doubt: TareDoubt) -> str:
+        if not len(doubt.stations):
+            return ""
+        names = some_of([readings.stations[each] for each in doubt.stations], NAMED_STATIONS)
+        return (
+            f" These stations may be on either side of it, and their sigma allows for that: {names}. Read them "
+            "again to settle it."
+        )
+
+    fate = "removed." if result.fit.terms.tares else "not removed. Sigma includes the error that it leaves."
+    for doubt in result.suspected:
+        finding = f"A tare of {doubt.tare.size:+.3f} mGal is suspected {place(doubt)}, and was {fate}"
+        journal.warn(finding + consequence(doubt))
+    for doubt in result.unproven:
+        journal.warn(
+            f"The repeats are too few to tell a tare from uneven drift. One of {doubt.tare.size:+.3f} mGal "
+            f"{place(doubt)} would explain them, and was not removed.{consequence(doubt)}"
         )

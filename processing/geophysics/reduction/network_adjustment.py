@@ -13,6 +13,7 @@ from ..basics.lazy import csgraph, sparse, special
 from ..basics.progress import SILENT, Progress
 from .network_fit import Bases, NetworkFit, Tare, Terms
 from .occupations import Observations
+from .tare_doubt import TareDoubt, error_with_tares, tare_doubts
 
 MAX_DEGREE = 6
 MAX_TARES = 10
@@ -20,6 +21,7 @@ SMALLEST_TARE = 0.02  # mGal
 SIGNIFICANCE = 0.01  # a term is added only if noise alone is no likelier than this to gain as much
 LEAST_GAIN = 4  # in misfit for each added unknown; a smaller one lies within the stated errors
 ERRATIC = 3  # the unit error above which a curve is tried although no step towards it was significant
+FAR_BETTER = 2  # the factor by which a term that is not significant must lower the unit error to count
 SCALE_SIGMAS = 3  # standard errors by which a meter's scale must differ from 1 to be corrected
 
 
@@ -34,7 +36,12 @@ class Adjustment:
     fit: NetworkFit
     gravity: Array  # mGal; NaN for a station that is not connected to a base
     error: Array
-    tares: list[Tare]  # suspected, whether removed or not
+    suspected: list[TareDoubt]  # tares, whether removed or not
+    unproven: list[TareDoubt]  # a tare that would explain the repeats, which are too few to prove it
+
+    @property
+    def tares(self) -> list[Tare]:
+        return [doubt.tare for doubt in self.suspected]
 
     @property
     def visits(self) -> Array:
@@ -99,7 +106,8 @@ def adjust_network(
 ) -> Adjustment:
     """The gravity in mGal of so many ``stations``, with its standard error.
 
-    Without ``degree``, drift is linear unless the repeats demand a curve.
+    Without ``degree``, drift is linear unless the repeats demand a curve. The error allows for tares, whether they
+    are removed, left in, or only possible.
     """
     connected = _connected(occupations, bases, stations)
     data = occupations.take(connected[occupations.station])
@@ -112,19 +120,31 @@ def adjust_network(
         raise InputError("Solving for the meter's scale needs two bases of different gravity, or two meters.")
     first_degree = 1 if degree is None else degree
     fit = network.solve(Terms((first_degree,) * len(loops), scalable))
-    fit = _add_significant_terms(network, fit, may_curve=degree is None)
-    if degree is None and fit.unit_error > ERRATIC:
-        fit = _far_better_curve(network, fit)
+    proven = _add_significant_terms(network, fit, may_curve=degree is None)
+    fit = proven
+    if degree is None and proven.unit_error > ERRATIC:
+        fit = _far_better_curve(network, proven)
 
-    tares = sorted(fit.tares())
     terms = fit.terms if remove_tares else replace(fit.terms, tares=())
     if scaling is Scaling.IF_SIGNIFICANT:
         departs = np.abs(fit.scale - 1) > SCALE_SIGMAS * fit.scale_error()
         terms = replace(terms, scaled=tuple(meter for meter in scalable if departs[meter]))
-    fit = network.solve(terms)
-    gravity = np.where(connected, fit.gravity, np.nan)
-    error = np.where(connected, fit.gravity_error(), np.nan)
-    return Adjustment(fit, gravity, error, tares)
+    final = network.solve(terms)
+
+    stepped = network.solve(replace(terms, tares=fit.terms.tares)) if fit.terms.tares else final
+    suspected = tare_doubts(stepped, progress)
+    error = np.maximum(final.gravity_error(), error_with_tares(final.gravity, stepped, suspected))
+    if fit is not proven:
+        error = np.hypot(error, _error_of_lucky_curve(proven, fit))
+
+    rival = _with_unproven_tare(network, fit, first_degree)
+    unproven = []
+    if rival is not None:
+        doubts = tare_doubts(rival, progress)
+        error = np.maximum(error, error_with_tares(final.gravity, rival, doubts))
+        unproven = [doubt for doubt in doubts if doubt.tare.first not in fit.terms.tares]
+    gravity = np.where(connected, final.gravity, np.nan)
+    return Adjustment(final, gravity, np.where(connected, error, np.nan), suspected, unproven)
 
 
 def _add_significant_terms(network: _Network, fit: NetworkFit, may_curve: bool) -> NetworkFit:
@@ -136,11 +156,11 @@ def _add_significant_terms(network: _Network, fit: NetworkFit, may_curve: bool) 
             for rise in (1, 2):  # a symmetric curve gains nothing from one more degree
                 curved = network.with_degree(fit, min(degree + rise, MAX_DEGREE))
                 trials.append(_Trial(curved, _chance(fit, curved)))
-        tare = fit.best_tare()
+        steps = fit.steps()
+        tare = steps.best()
         if abs(tare.size) >= SMALLEST_TARE and len(fit.terms.tares) < MAX_TARES:
             stepped = network.solve(replace(fit.terms, tares=(*fit.terms.tares, tare.first)))
-            candidates = len(network.data)  # it was the best of that many
-            trials.append(_Trial(stepped, _chance(fit, stepped) * candidates))
+            trials.append(_Trial(stepped, _chance(fit, stepped) * steps.choices))  # it was the best of so many
         best = min(trials, key=lambda trial: trial.chance, default=None)
         if best is None or best.chance > SIGNIFICANCE:
             break
@@ -153,7 +173,26 @@ def _far_better_curve(network: _Network, fit: NetworkFit) -> NetworkFit:
     curves = [network.with_degree(fit, degree) for degree in range(2, MAX_DEGREE + 1)]
     testable = [curve for curve in curves if curve.freedom > 0]
     best = min(testable, key=lambda curve: curve.unit_error, default=fit)
-    return best if best.unit_error < fit.unit_error / 2 else fit
+    return best if best.unit_error < fit.unit_error / FAR_BETTER else fit
+
+
+def _error_of_lucky_curve(proven: NetworkFit, curve: NetworkFit) -> Array:
+    """What each station risks if the curve only follows noise, weighed by the chance of that."""
+    tried = max(min(MAX_DEGREE - max(proven.terms.degrees), proven.freedom - 1), 1)
+    chance = min(_chance(proven, curve) * tried, 1)
+    return np.sqrt(chance) * np.hypot(proven.gravity_error(), curve.gravity - proven.gravity)
+
+
+def _with_unproven_tare(network: _Network, fit: NetworkFit, degree: int) -> NetworkFit | None:
+    """Drift of this ``degree`` with one more tare, if that mends the repeats and ``fit`` is not far better."""
+    plain = network.with_degree(fit, degree)
+    tare = plain.steps().best()
+    if abs(tare.size) < SMALLEST_TARE:
+        return None
+    rival = network.solve(replace(plain.terms, tares=(*plain.terms.tares, tare.first)))
+    mends = FAR_BETTER * rival.unit_error < plain.unit_error
+    competes = rival.unit_error < FAR_BETTER * fit.unit_error
+    return rival if mends and competes else None
 
 
 def _chance(simple: NetworkFit, rich: NetworkFit) -> float:

@@ -12,13 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..basics.grid import Array
-from ..basics.lazy import sparse
+from ..basics.lazy import sparse, special
 from .occupations import Observations
+from .small_samples import student_widening
 
 FIXED = 1e-5  # mGal: the error of a base that is to be held
 _VAGUE = 1e3  # the prior error of every other unknown, which keeps the system regular
 _UNRESOLVED = 1e-4  # an unknown that keeps more than this share of its prior variance is not fixed by the data
 _UNSEEN = 1e-6  # a step of which the other unknowns leave less than this share unexplained cannot be sized
+_LUCK = 0.05  # repeats that agree well count as luck, unless chance would give them less often than this
 _SCALE_ITERATIONS = 4  # of Gauss-Newton, since scale multiplies gravity
 
 
@@ -47,6 +49,29 @@ class Tare(NamedTuple):
     size: float  # mGal
 
 
+@dataclass(frozen=True)
+class Steps:
+    """For each occupation, the further tare that would best fit just before it."""
+
+    size: Array  # mGal
+    gain: Array  # by how much it would lower the misfit
+    seen: Array  # whether repeats span it; if not, its size and gain are 0
+    stretch: Array  # a number that is shared by the steps between the same two repeats, which fit equally well
+
+    @property
+    def choices(self) -> int:
+        """How many different tares the repeats can tell apart."""
+        return len(np.unique(self.stretch[self.seen]))
+
+    def best(self) -> Tare:
+        """In the middle of its stretch, which leaves the fewest stations on its wrong side."""
+        best = int(np.argmax(self.gain))
+        if self.seen[best]:
+            equals = np.flatnonzero(self.seen & (self.stretch == self.stretch[best]))
+            best = int(equals[len(equals) // 2])
+        return Tare(best, float(self.size[best]))
+
+
 class NetworkFit:
     """Every loop must be connected to a base, and occupations must be in order within their loops."""
 
@@ -68,6 +93,10 @@ class NetworkFit:
             for _ in range(_SCALE_ITERATIONS):
                 self._solve(terms.scaled)
         self.gravity += self._level
+
+    def with_terms(self, terms: Terms) -> NetworkFit:
+        """Another fit of the same data."""
+        return NetworkFit(self.occupations, self._bases, self._stations, terms)
 
     def _powers(self, loop: int, seconds: Array) -> Array:
         time = 2 * (seconds - self._start[loop]) / self._span[loop] - 1
@@ -127,6 +156,17 @@ class NetworkFit:
         """How many times larger the errors are than stated. A few repeats are not allowed to claim much."""
         return float(np.sqrt((self.misfit + 1) / (max(self.freedom, 0) + 1)))
 
+    @property
+    def error_factor(self) -> float:
+        """The unit error, raised as far as the repeats are too few to be sure of it."""
+        if self.freedom < 1:
+            return self.unit_error
+        if self.unit_error > 1:
+            excess = (self.unit_error**2 - 1) * student_widening(self.freedom + 1) ** 2
+            return float(np.sqrt(1 + excess))
+        upper_limit = np.sqrt(self.misfit / special.chdtri(self.freedom, 1 - _LUCK))
+        return float(np.clip(upper_limit, self.unit_error, 1))
+
     def _variance(self, own: Any, others: Any) -> Array:
         """The diagonal of MᵀN⁻¹M, for M given as its stations' rows and its other rows."""
         reduced = (others - self._coupling.T @ own).toarray()
@@ -136,7 +176,7 @@ class NetworkFit:
     def gravity_error(self) -> Array:
         """The standard error of each station, in mGal."""
         none = sparse.csr_matrix((len(self._solution), self._stations))
-        return self.unit_error * np.sqrt(self._variance(sparse.identity(self._stations, format="csr"), none))
+        return self.error_factor * np.sqrt(self._variance(sparse.identity(self._stations, format="csr"), none))
 
     def scale_error(self) -> Array:
         """The standard error of each meter's scale; 0 where that was not solved for."""
@@ -162,15 +202,28 @@ class NetworkFit:
         sizes = self._solution[self._first_term[-1] :].tolist()
         return [Tare(first, size) for first, size in zip(self.terms.tares, sizes)]
 
-    def best_tare(self) -> Tare:
-        """The further step that would lower the misfit most."""
-        loop = self.occupations.loop
-        steps = sparse.block_diag([np.tri(count) for count in np.bincount(loop)], format="csc")
-        weighted = sparse.diags(self._weight) @ steps
+    def _weighted_steps(self) -> Any:
+        """A column for each occupation: the weights from there to the end of its loop."""
+        counts = np.bincount(self.occupations.loop)
+        steps = sparse.block_diag([np.tri(count) for count in counts], format="csc")
+        return (sparse.diags(self._weight) @ steps).tocsc()
+
+    def steps(self) -> Steps:
+        weighted = self._weighted_steps()
         total = np.ravel(weighted.sum(axis=0))
         unexplained = total - self._variance(self._own.T @ weighted, self._others.T @ weighted)
         pull = weighted.T @ self.residual
-        size = np.where(unexplained > _UNSEEN * total, pull / np.maximum(unexplained, 1e-300), 0)
-        gain = size * pull
-        best = int(np.argmax(gain))
-        return Tare(best, float(size[best]))
+        seen = unexplained > _UNSEEN * total
+        size = np.where(seen, pull / np.maximum(unexplained, 1e-300), 0)
+
+        station = self.occupations.station
+        is_tie = (np.bincount(station)[station] > 1) | np.isin(station, self._bases.station)
+        ties_before: Array = np.cumsum(is_tie) - is_tie
+        return Steps(size, size * pull, seen, ties_before)
+
+    def step_response(self, firsts: Array) -> Array:
+        """How far an unmodelled step of 1 mGal before each of these occupations (columns) moves each station."""
+        weighted = self._weighted_steps()[:, firsts]
+        load = (self._own.T @ weighted).toarray()
+        others = self._covariance @ ((self._others.T @ weighted).toarray() - self._coupling.T @ load)
+        return load / self._diagonal[:, None] - self._coupling @ others

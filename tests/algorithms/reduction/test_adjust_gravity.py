@@ -111,6 +111,16 @@ def test_a_tare_is_reported_and_removed_on_request():
     )
 
 
+def test_the_stations_around_a_tare_are_named_and_their_sigma_owns_up():
+    names = list("AbcdAefgAhijAklmAnopA")
+    layer = gis.table(station=names, minutes=60 * HOURS, reading=0.02 * HOURS + 0.3 * (HOURS > 2.1))
+    result = adjusted(layer, TIDE=2, REMOVE_TARES=True, REPORT="TEMPORARY_OUTPUT")
+    assert "somewhere between station A" in result.log
+    assert "allows for that: e, f, g." in result.log
+    assert [name for name, sigma in result.sigma.items() if sigma > 0.1] == list("efg")
+    assert "Stations in doubt" in result.report()
+
+
 def test_unconnected_stations_positions_and_the_report():
     names = ["007", "<b>$x^$", "007", "far", "away", "far"]
     layer = gis.table(station=names, minutes=[0, 20, 40, 2000, 2020, 2040], reading=[10, 12, 10.02, 5, 6, 5])

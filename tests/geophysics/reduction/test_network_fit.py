@@ -17,4 +17,5 @@ def test_eliminating_the_stations_gives_what_a_dense_solution_does():
     sigma = np.sqrt(np.diag(np.linalg.inv(design.T @ design)))
     assert fit.gravity == pytest.approx(solution[:5], abs=1e-7)
     assert (fit.misfit, fit.freedom) == (pytest.approx(misfit[0]), 17)
-    assert fit.gravity_error() == pytest.approx(fit.unit_error * sigma[:5])
+    assert fit.gravity_error() == pytest.approx(fit.error_factor * sigma[:5])
+    assert fit.unit_error <= fit.error_factor < 1.1 * fit.unit_error
