@@ -16,12 +16,15 @@ from ..basics.progress import SILENT, Progress
 from ..basics.robust import robust_spread
 from ..basics.rounding import significant
 from .local_spline import NEIGHBOURS, local_spline
+from .small_samples import student_widening
 from .suspect_stations import find_duplicates, find_outliers
 from .table_rows import RowJournal, for_all_rows, number_labels
 
 ENOUGH_COMMON = 3  # shared stations; with so many, nearby ones are not compared
 NEAR_SPACINGS = 2  # by default, stations are nearby within so many distances between neighbours
 MEDIAN_ERROR = 1.25  # a median's standard error over a mean's, for normal errors
+ROBUST_COUNT = 10  # fewer independent differences cannot tell a blunder from their scatter
+ROBUST_EFFICIENCY = 0.37  # a spread from the median size is as sure as one from the RMS of this share
 # A tie's weight is one over its error. These are multiples of the largest error of any tie.
 UNKNOWN_ERROR = 2  # for a tie with too few pairs to have one
 LEAST_ERROR = 0.01
@@ -143,10 +146,17 @@ def find_ties(
         backward = _differences(members[second], members[first], same, reach)
         only_shared = 0 < len(forward.shared) == len(forward.nearby)
         common = len(forward.shared) >= ENOUGH_COMMON or only_shared
-        differences = forward.shared if common else np.r_[forward.nearby, -backward.nearby]
+        if common:
+            differences = forward.shared
+            independent = forward.shared_places
+        else:
+            differences = np.r_[forward.nearby, -backward.nearby]
+            # Differences that lean on the same station share its noise and the surface's error there.
+            independent = min(forward.nearby_places, backward.nearby_places)
         if differences.size:
             middle = float(np.median(differences))
-            ties.append(Tie(first, second, middle, _median_error(differences - middle), len(differences), common))
+            error = _median_error(differences - middle, independent)
+            ties.append(Tie(first, second, middle, error, len(differences), common))
     return ties
 
 
@@ -154,6 +164,8 @@ def find_ties(
 class _Differences:
     shared: Array
     nearby: Array  # which include the shared stations
+    shared_places: int  # how many different stations of the known survey are the nearest to those
+    nearby_places: int
 
 
 def _differences(known: Stations, other: Stations, same: float, reach: float) -> _Differences:
@@ -164,13 +176,23 @@ def _differences(known: Stations, other: Stations, same: float, reach: float) ->
     is_nearby = distance[:, 0] <= reach
     shared = other.values[is_shared] - known.values[near[is_shared, 0]]
     nearby = other.values[is_nearby] - local_spline(known, near[is_nearby], other.take(is_nearby))
-    return _Differences(shared, nearby)
+    shared_places = len(np.unique(near[is_shared, 0]))
+    nearby_places = len(np.unique(near[is_nearby, 0]))
+    return _Differences(shared, nearby, shared_places, nearby_places)
 
 
-def _median_error(deviations: Array) -> float:
-    if len(deviations) <= 2:
+def _median_error(deviations: Array, independent: int) -> float:
+    """From the deviations about the median, of which only so many are ``independent``."""
+    if independent < 2 or len(deviations) <= 2:
         return np.nan
-    return float(MEDIAN_ERROR * robust_spread(deviations) / np.sqrt(len(deviations)))
+    if independent < ROBUST_COUNT:
+        freedom = min(len(deviations) - 1, 2 * (independent - 1))  # each survey's stations show their scatter
+        spread = np.std(deviations, ddof=1) * student_widening(freedom)
+    else:
+        spread = robust_spread(deviations) * student_widening(ROBUST_EFFICIENCY * len(deviations))
+    of_the_mean = 1 / independent
+    of_the_median = (MEDIAN_ERROR**2 - 1) / len(deviations)  # its scatter about the mean
+    return float(spread * np.sqrt(of_the_mean + of_the_median))
 
 
 def solve_offsets(ties: list[Tie], surveys: int, reference: int) -> Array:
