@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..geophysics.basics.errors import InputError
 from ..geophysics.basics.grid import Array, Grid
 from ..geophysics.edges import edge_errors, edge_maps
 from ..geophysics.edges.edge_errors import GradientErrors
@@ -16,7 +14,7 @@ from ..geophysics.edges.lineaments import GRIDS_IN_MEMORY, Tracing, trace_lineam
 from .arguments import CallersGrid, read_grid
 from .data_arrays import takes_grid
 from .filter_results import FilterResult
-from .options import number_list, padding_share, require_at_least
+from .options import number_list, padding_share, require_at_least, require_finite
 from .results import JOURNAL, log_choice
 
 __all__: list[str] = ["analytic_signal", "horizontal_gradient", "lineaments", "tilt", "tilt_gradient"]
@@ -116,13 +114,13 @@ def lineaments(
     for an isolated contact is down the dip. These two are NaN where there is no answer.
 
     is_edge_map: Trace the grid's own ridges, not those of its horizontal gradient.
-    threshold: The least strength. If None, it is chosen above the background.
+    threshold: The least strength. If None, it is chosen above the background, and weaker lines are kept too
+        where they stand out from their surroundings.
     min_length: In metres. If None, 8 cells.
     heights: Metres by which to continue an anomaly upward. Each height gets its own lines.
     padding: As for ``horizontal_gradient``.
     """
-    if threshold is not None and not math.isfinite(threshold):
-        raise InputError("threshold must be a finite number, or None.")
+    require_finite(threshold=threshold)
     require_at_least(0, min_length=min_length)
     given = read_grid(values, east, north, crs)
     tracing = Tracing(
