@@ -32,7 +32,8 @@ class Lineaments(SpectralAlgorithm):
     TAGS = "lineament, fault, ridge, maxima, blakely, simpson, worms, rose, strike, dip"
     HELP = """Traces the crests of an anomaly's horizontal gradient, or of any edge map, as lines with
         <b>strike</b> from true north, <b>length</b> in metres and mean <b>strength</b>. For gravity, or
-        magnetics reduced to the pole, they follow steep contacts and faults.
+        magnetics reduced to the pole, they follow steep contacts and faults. If the least strength is left
+        empty, weaker lines are kept too where they stand out from their surroundings.
 
         With several continuation heights each gets its own lines. A dipping contact's line moves down the
         dip as the height grows: <b>dip_dir</b> is the way it moves to the next height and <b>shift</b> how far.

@@ -16,6 +16,7 @@ RANGE_PERCENTILES = (1, 99.5)  # the map's range, without its spikes
 ABOVE_BACKGROUND = 1.5  # the default threshold is at least this many times the median,
 SHARE_OF_STRONGEST = 0.1  # and at least this share of the range
 HIGH_BACKGROUND = 0.6  # of the range: a median above this is itself the threshold
+ABOVE_NOISE = 8  # standard deviations over the median; many, since an edge map's noise is not quite white
 QUIET = 0.003  # of the range: the relief that noise may keep
 SMOOTHING_CELLS = (0, 0.7, 1, 1.5, 2, 3)  # tried in turn
 KERNEL_CELLS = 20  # to each side; holds the widest smoothing
@@ -42,6 +43,12 @@ class Calmed:
     grid: Grid
     smoothing: float  # cells
     noise_relief: float  # what the remaining noise gives a crest, in the map's unit
+    noise: float = 0.0  # the remaining noise's standard deviation
+
+    def threshold(self) -> float:
+        """The default one, unless the map's noise reaches higher."""
+        median = float(np.nanmedian(_some_rows(self.grid.values)))
+        return max(default_threshold(self.grid.values), median + ABOVE_NOISE * self.noise)
 
 
 @dataclass(frozen=True)
@@ -81,16 +88,16 @@ def calm(grid: Grid) -> Calmed:
             break
     if cells:
         grid = grid.with_values(gaussian(grid, cells * max(grid.dx, grid.dy)))
-    return Calmed(grid, cells, relief)
+    return Calmed(grid, cells, relief, noise * float(np.linalg.norm(kernel)))
 
 
-def find_crests(grid: Grid, least: float) -> Crests:
+def find_crests(grid: Grid, least: float, where: Array | None = None) -> Crests:
     """Cells of at least ``least`` that are the highest of three in two or more of four directions.
 
     Each is placed within its cell by a parabola. The rule breaks a ridge wherever it climbs, so the gaps take
-    the cells where the slope across it is zero.
+    the cells where the slope across it is zero. A mask ``where`` confines the search.
     """
-    cells = _candidates(grid, least)
+    cells = _candidates(grid, least, where)
     # Of the two axes, the one on which the crest is sharper must be among them: this keeps crests one cell thin.
     axis = np.argmax(np.nan_to_num(cells.bend[:2]), axis=0)
     across = (axis, np.arange(len(axis)))
@@ -117,9 +124,12 @@ def _bordered_shape(grid: Grid) -> tuple[int, int]:
     return grid.shape[0] + 2, grid.shape[1] + 2
 
 
-def _candidates(grid: Grid, least: float) -> _Candidates:
+def _candidates(grid: Grid, least: float, where: Array | None) -> _Candidates:
     values = np.pad(grid.values, 1, constant_values=np.nan)
-    row, column = np.nonzero(values >= least)
+    is_wanted = values >= least
+    if where is not None:
+        is_wanted[1:-1, 1:-1] &= where
+    row, column = np.nonzero(is_wanted)
     value = values[row, column].astype(float)
     before = np.array([values[row - i, column - j] for i, j in _DIRECTIONS], float)
     after = np.array([values[row + i, column + j] for i, j in _DIRECTIONS], float)

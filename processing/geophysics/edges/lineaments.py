@@ -18,18 +18,17 @@ from ..basics.progress import SILENT, Progress
 from ..basics.rounding import significant
 from ..filters.continuation import upward_continuation
 from ..filters.wavenumber import apply_filter
-from .crests import calm, default_threshold, find_crests
+from .crests import calm, find_crests
 from .edge_maps import horizontal_gradient
-from .linking import MAX_TURN, Lineament, link_crests
+from .linking import MAX_TURN, Lineament, densify, link_crests
+from .weak_lines import rounding_step, weak_lines
 
-#: Told the name of a setting that was left to the data, its value, and the reason.
 GRIDS_IN_MEMORY = 12
 SHORTEST_CELLS = 8  # the default least length
 WEAKER = 0.4  # crests this share below the threshold may still carry a line across a dip in its strength
 REACH_CELLS = 2  # a line is sought this far away at the next height,
 REACH_PER_RISE = 1.5  # and this many times the rise farther
 LEAST_SHIFT_CELLS = 0.25  # a smaller move gives no direction of dip
-MAX_SAMPLES = 1e5  # along one line
 CANDIDATES = 12  # the nearest points among which a parallel one is sought
 
 
@@ -42,6 +41,7 @@ class Tracing:
     threshold: float | None = None  # the least mean strength, in the edge map's unit
     min_length: float | None = None  # metres
     padding: float | None = None
+    with_weak: bool = True  # without a threshold, also seek weaker lines that stand out from their surroundings
 
     def __post_init__(self) -> None:
         if self.levels[0] < 0 or (self.is_edge_map and any(self.levels)):
@@ -83,11 +83,18 @@ def trace_lineaments(
 ) -> Lineaments:
     """The ridges of an edge map as lines. That of a dipping contact moves down the dip as the height grows."""
     heights = tracing.levels
-    levels = []
+    min_length = tracing.min_length
+    if min_length is None:
+        min_length = significant(SHORTEST_CELLS * max(grid.dx, grid.dy))
+        chose("min_length", min_length, "from the cell size")
+    levels, thresholds = [], []
     for number, height in enumerate(heights):
-        step = progress.step(number, len(heights))
-        edges = grid if tracing.is_edge_map else _gradient_at(height, grid, tracing.padding, step)
-        levels.append(_trace(edges, tracing, journal, chose, step.part(0.5, 1)))
+        level, threshold = _trace(grid, height, tracing, min_length, journal, progress.step(number, len(heights)))
+        levels.append(level)
+        thresholds.append(threshold)
+    if tracing.threshold is None:
+        at_each = "; ".join(f"{threshold:g} at {height:g} m" for threshold, height in zip(thresholds, heights))
+        chose("threshold", thresholds[0] if len(heights) == 1 else at_each, "above the background")
     lines = [line for level in levels for line in level]
     say = journal.log if lines else journal.warn
     say(f"{len(lines):,} lineaments reach the least strength and length.")
@@ -108,26 +115,29 @@ def trace_lineaments(
     )
 
 
-def _gradient_at(height: float, grid: Grid, padding: float | None, progress: Progress) -> Grid:
+def _trace(
+    grid: Grid, height: float, tracing: Tracing, min_length: float, journal: Journal, progress: Progress
+) -> tuple[list[Lineament], float]:
+    """The lines at one height, and the threshold there."""
+    field = grid
     if height:
-        grid = apply_filter(grid, upward_continuation(height), padding, progress.part(0, 0.2))
-    return horizontal_gradient(grid, padding, progress.part(0.2, 0.5))
-
-
-def _trace(edges: Grid, tracing: Tracing, journal: Journal, chose: Chose, progress: Progress) -> list[Lineament]:
+        field = apply_filter(grid, upward_continuation(height), tracing.padding, progress.part(0, 0.2))
+    edges = field if tracing.is_edge_map else horizontal_gradient(field, tracing.padding, progress.part(0.2, 0.5))
     calmed = calm(edges)
     if calmed.smoothing:
         journal.log(f"The edge map is noisy, so it was smoothed over {calmed.smoothing:g} cells.")
     threshold = tracing.threshold
     if threshold is None:
-        threshold = significant(default_threshold(calmed.grid.values), 3)
-        chose("threshold", threshold, "above the background")
-    min_length = tracing.min_length
-    if min_length is None:
-        min_length = significant(SHORTEST_CELLS * max(edges.dx, edges.dy))
-        chose("min_length", min_length, "from the cell size")
+        threshold = significant(calmed.threshold(), 3)
     crests = find_crests(calmed.grid, threshold - WEAKER * abs(threshold))
-    return link_crests(crests, calmed.grid, threshold, min_length, calmed.noise_relief, progress)
+    lines = link_crests(crests, calmed.grid, threshold, min_length, calmed.noise_relief, progress.part(0.5, 0.8))
+    if tracing.threshold is None and tracing.with_weak:
+        step = rounding_step(grid.values)
+        weak = weak_lines(field, tracing.is_edge_map, step, lines, min_length, progress.part(0.8, 1))
+        if weak:
+            journal.log(f"{len(weak):,} weaker lines were kept, because they stand out from their surroundings.")
+        lines += weak
+    return lines, threshold
 
 
 def _moves(levels: list[list[Lineament]], heights: list[float], cell: float) -> Array:
@@ -155,14 +165,6 @@ def migration(lines: list[Lineament], higher: list[Lineament], cell: float, reac
         if 2 * len(matched) > len(own):
             moves[number] = np.median(matched.real) + 1j * np.median(matched.imag)
     return moves
-
-
-def densify(vertices: Array, spacing: float) -> tuple[Array, Array]:
-    """Points about ``spacing`` metres apart along a line, and the step that each stands for."""
-    distance = np.r_[0, np.cumsum(np.abs(np.diff(vertices)))]
-    count = int(min(distance[-1] / spacing, MAX_SAMPLES)) + 1
-    ends = np.interp(np.linspace(0, distance[-1], count + 1), distance, vertices)
-    return (ends[1:] + ends[:-1]) / 2, np.diff(ends)
 
 
 def nearest_parallel(

@@ -19,6 +19,7 @@ WANDER = 1.3  # a line may turn this many times MAX_TURN in all
 CLEAR = 3.5  # a line's relief over that of noise
 CORNER_CELLS = 1.5  # a chain that strays this far from a chord has a corner
 SIMPLIFY_CELLS = 0.4  # how far a line may stray from its crest points
+MAX_SAMPLES = 1e5  # along one line
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,14 @@ def link_crests(
             if is_wanted and crests.relief[members].mean() > CLEAR * noise:
                 lines.append(line)
     return lines
+
+
+def densify(vertices: Array, spacing: float) -> tuple[Array, Array]:
+    """Points about ``spacing`` metres apart along a line, and the step that each stands for."""
+    distance = np.r_[0, np.cumsum(np.abs(np.diff(vertices)))]
+    count = int(min(distance[-1] / spacing, MAX_SAMPLES)) + 1
+    ends = np.interp(np.linspace(0, distance[-1], count + 1), distance, vertices)
+    return (ends[1:] + ends[:-1]) / 2, np.diff(ends)
 
 
 def _length_of(points: Array) -> float:
