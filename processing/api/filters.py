@@ -281,19 +281,22 @@ def power_spectrum(
     count: int | None = None,
     ranges: ArrayLike | None = None,
     exponent: float = 0,
+    fit_exponent: bool = True,
     crs: Any = None,
 ) -> dict[str, Any]:
-    """A dict of the radially averaged ``spectrum``, its straight ``segments`` and the main ``depth``.
+    """A dict of the radially averaged ``spectrum``, its ``segments`` and the main ``depth``.
 
     The ``spectrum`` is a dict of arrays with a row for each ring: ``wavenumber`` in rad/m, ``wavelength`` in
     metres, ``power`` in the grid's unit squared times m², ``ln_power`` after scaling, and its segment's
-    ``depth``. The ``segments`` have their ``longest`` and ``shortest`` wavelength, ``depth`` and its standard
-    error ``depth_err``, and are ``noise`` if shallower than half a cell. The main depth is that of the segment
-    over which the power falls most. Depths are metres down from the observations (Spector and Grant, 1970).
+    ``depth``. The ``segments`` have their ``longest`` and ``shortest`` wavelength, the ``depth`` and fractal
+    ``exponent`` of the source that prevails there, and their standard errors ``depth_err`` and ``expon_err``.
+    These four are NaN for ``noise``. The main depth is that of the source over whose segment the power falls
+    most, or NaN if there is none. Depths are metres down from the observations (Spector and Grant, 1970).
 
-    count: The number of segments, up to 8. If None, as few as explain the spectrum.
+    count: A number of straight pieces to fit, up to 8. If None, as few sources as explain the spectrum.
     ranges: Pairs of wavelengths in metres to fit instead, such as ``[(20000, 5000), (4000, 1000)]``.
     exponent: Power is first multiplied by k to this; about 2.9 for fractal magnetisation.
+    fit_exponent: Where ``exponent`` is 0, fit one to each source. If False, the sources are uncorrelated.
     """
     if count is not None:
         count = whole_number("count", count, 1, 8)
@@ -304,5 +307,6 @@ def power_spectrum(
     pairs = [(start, end) for start, end in rows]
     given = read_grid(values, east, north, crs)
     spectral_depth.require_spectrum_memory(given.grid.shape)
-    found = spectral_depth.spectral_depths(given.grid, pairs, count, exponent, JOURNAL)
+    fixed = spectral_depth.fixed_exponent(exponent, fit_exponent)
+    found = spectral_depth.spectral_depths(given.grid, pairs, count, fixed, JOURNAL)
     return {"spectrum": found.ring_columns(), "segments": found.segment_columns(), "depth": found.depth}

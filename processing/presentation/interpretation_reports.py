@@ -14,8 +14,7 @@ from ..geophysics.basics.grid import Array
 from ..geophysics.basics.rounding import significant
 from ..geophysics.basics.tracks import Profile
 from ..geophysics.depth.euler_profile import ProfileSolutions, profile_gradients
-from ..geophysics.filters.spectra import Rings
-from ..geophysics.filters.spectral_depth import Segment
+from ..geophysics.filters.spectral_depth import SpectralDepths
 from ..layers.provenance import Quantity
 from .ramps import BLUE, GREY, RED
 from .report import Report, plain
@@ -46,41 +45,34 @@ class EulerSection(NamedTuple):
     solutions: ProfileSolutions
 
 
-def spectrum_report(
-    rings: Rings, logarithm: Array, segments: Sequence[Segment], noise: Sequence[bool], name: str
-) -> Report:
-    """``logarithm`` is that of each ring's power, and ``noise`` says which segments are taken for noise."""
+def spectrum_report(found: SpectralDepths, name: str) -> Report:
     report = Report(f"Power spectrum of {name}")
-    k = rings.wavenumber
+    k = found.rings.wavenumber
 
     def draw(figure: Any) -> None:
         axes = figure.subplots()
-        axes.plot(1000 * k, logarithm, ".", ms=4, color=GREY)
-        for segment, is_noise in zip(segments, noise):
-            ends = k[segment.rings][[0, -1]]
-            fitted = segment.intercept - 2 * segment.depth * ends
+        axes.plot(1000 * k, found.logarithm, ".", ms=4, color=GREY)
+        for segment, is_noise in zip(found.segments, found.noise):
+            own = k[segment.rings]
+            fitted = segment.logarithm(own) + found.scaling[segment.rings]
             label = "Noise" if is_noise else f"{segment.depth:,.0f} ± {segment.error:,.0f} m"
-            axes.plot(1000 * ends, fitted, "--" if is_noise else "-", lw=2, label=label)
+            axes.plot(1000 * own, fitted, "--" if is_noise else "-", lw=2, label=label)
         axes.set(xlabel="Wavenumber (rad/km)", ylabel="ln(power)", xlim=(0, None))
         axes.legend(title="Depth")
 
-    report.figure("The radially averaged spectrum and its straight segments", draw)
+    report.figure("The radially averaged spectrum and its segments", draw)
     rows = []
-    for segment, is_noise in zip(segments, noise):
+    for segment, is_noise in zip(found.segments, found.noise):
         longest, shortest = 2 * np.pi / k[segment.rings][[0, -1]]
-        rows.append((longest, shortest, segment.depth, segment.error, "noise" if is_noise else ""))
-    formats = {
-        "Longest wavelength (m)": ",.0f",
-        "Shortest (m)": ",.0f",
-        "Depth (m)": ",.0f",
-        "Standard error (m)": ",.0f",
-        "": "",
-    }
-    report.table(formats, rows)
+        depth = f"{segment.depth:,.0f} ± {segment.error:,.0f}"
+        exponent = f"{segment.exponent:.1f} ± {segment.exponent_error:.1f}"
+        rows.append((longest, shortest, "noise", "") if is_noise else (longest, shortest, depth, exponent))
+    report.table({"Longest wavelength (m)": ",.0f", "Shortest (m)": ",.0f", "Depth (m)": "", "Exponent": ""}, rows)
     report.text(
-        "A depth is the mean for the tops of many random sources. Wide or correlated sources steepen the spectrum "
-        "and make it too great; gridding does the same at wavelengths below twice the station spacing. Trust no "
-        "depth beyond a sixth of the grid's width."
+        "A depth is the mean for the tops of many random sources, and ± is a standard error. The exponent is 0 "
+        "for uncorrelated sources, and greater for wide or fractal ones. Gridding steepens the spectrum at "
+        "wavelengths below twice the station spacing, and makes depths there too great. Trust no depth beyond a "
+        "sixth of the grid's width."
     )
     return report
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
+
 from ...geophysics.basics.errors import InputError
-from ...geophysics.filters.spectral_depth import require_spectrum_memory, spectral_depths
+from ...geophysics.filters.spectral_depth import fixed_exponent, require_spectrum_memory, spectral_depths
 from ...layers.crs import Crs
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANOMALY_FOR_DEPTHS
@@ -20,6 +22,7 @@ class PowerSpectrum(Algorithm):
     COUNT = "COUNT"
     RANGES = "RANGES"
     EXPONENT = "EXPONENT"
+    FIT_EXPONENT = "FIT_EXPONENT"
     SEGMENTS = "SEGMENTS"
     DEPTH = "DEPTH"
 
@@ -27,19 +30,19 @@ class PowerSpectrum(Algorithm):
     TITLE = "Power spectrum and depths"
     GROUP = groups.FILTERS
     TAGS = "spectrum, radial, spector, grant, depth, slope, fft"
-    HELP = """Averages the grid's power in rings of wavenumber. Sources at one depth give a straight piece
-        of its logarithm, whose slope is −2 × depth with wavenumber in radians per metre. The breaks between
-        pieces are good cut-offs for separating regional from residual.
+    HELP = """Averages the grid's power in rings of wavenumber. The logarithm of the power of sources at one
+        depth falls by 2 × depth × wavenumber, and faster at first if they are fractal. As few sources as explain
+        the spectrum are fitted, each with its <b>depth</b> and <b>exponent</b>, over a floor of noise. A segment
+        is where one of them prevails, and the breaks are good cut-offs for separating regional from residual.
 
-        The pieces are found automatically, or fitted to the wavelengths that you give. A piece shallower
-        than half a cell is marked as noise."""
+        Give wavelength ranges or a number of segments to fit straight pieces instead. Noise gets no depth."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addGridInput(holds=ANOMALY_FOR_DEPTHS)
         self.addNumber(
             self.COUNT,
             "Number of segments",
-            "If empty, as few as explain the spectrum.",
+            "Of straight pieces, with that of noise. If empty, as few sources as explain the spectrum.",
             least=1,
             most=8,
             integer=True,
@@ -56,6 +59,13 @@ class PowerSpectrum(Algorithm):
             most=6,
             advanced=True,
         )
+        self.addSwitch(
+            self.FIT_EXPONENT,
+            "Fit the exponent where it is 0",
+            "If off, an exponent of 0 takes the sources as uncorrelated.",
+            True,
+            advanced=True,
+        )
         self.addLayerOutput(self.OUTPUT, "Spectrum", "A row for each ring.", TABLE)
         self.addLayerOutput(self.SEGMENTS, "Spectral depths", "A row for each segment.", TABLE, optional=True)
         self.addReport("The spectrum's plot and the depths.")
@@ -65,7 +75,7 @@ class PowerSpectrum(Algorithm):
         with Run(self, parameters, context, feedback) as run:
             ranges = _ranges(run.text(self.RANGES))
             count = int(run.optional(self.COUNT) or 0)
-            exponent = run.number(self.EXPONENT)
+            exponent = fixed_exponent(run.number(self.EXPONENT), run.switch(self.FIT_EXPONENT))
             require_spectrum_memory(run.raster_source().frame.shape)
             raster = run.raster()
             found = spectral_depths(raster.grid, ranges, count, exponent, run, run.progress.part(0.1, 0.8))
@@ -75,10 +85,8 @@ class PowerSpectrum(Algorithm):
             depths_look = Look(Quantity("Spectral depths", "m"))
             write_layer(run, self.SEGMENTS, found.segment_columns(), NO_GEOMETRY, Crs(), depths_look)
             name = raster.quantity.name
-            write_report(
-                run, lambda: spectrum_report(found.rings, found.logarithm, found.segments, found.noise, name)
-            )
-            run.results[self.DEPTH] = found.depth
+            write_report(run, lambda: spectrum_report(found, name))
+            run.results[self.DEPTH] = None if math.isnan(found.depth) else found.depth
         return run.results
 
 

@@ -1,9 +1,9 @@
-"""Depths from the slopes of the power spectrum (Spector and Grant, 1970): ln P falls by 2 × depth × k."""
+"""Depths from the power spectrum. The equations are in ``source_spectra.py`` and ``spectral_lines.py``."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,42 +11,35 @@ from ..basics.errors import InputError
 from ..basics.grid import Array, Grid
 from ..basics.messages import Journal
 from ..basics.progress import SILENT, Progress
-from .spectra import Rings, radial_power, tapered_spectrum
+from .source_spectra import Mixture, Source, fit_mixture
+from .spectra import Rings
+from .spectral_bands import as_bands, rings_to_fit, tapered_power
+from .spectral_lines import MIN_RINGS, Segment, find_segments, fit_line, fit_ranges
 from .wavenumber import require_transform_memory
 
-MIN_RINGS = 4  # in a segment that is found
-MIN_CELLS = 4 * MIN_RINGS  # each way
-MAX_SEGMENTS = 4  # unless their number is given
-MAX_BREAKS = 150  # places tried for a break
-MODEL_ERROR = 0.15  # in ln P: real spectra are no straighter than this
-HANN_OVERLAP = 3.8  # waves under a Hann window are that many to an independent one
-SEGMENT_COST = 6  # times ln(rings): the misfit that one more segment must save
+FEWEST_PREVAILING = 3  # rings: a source that prevails in fewer gets no depth
+SURE = 2  # standard errors by which a depth must exceed zero
 GRIDS_IN_MEMORY = 4
-
-
-@dataclass(frozen=True)
-class Segment:
-    """A straight piece of the spectrum: ln P = intercept − 2 × depth × k."""
-
-    rings: slice
-    depth: float  # metres, positive down
-    error: float  # the depth's standard error
-    intercept: float
-    misfit: float = 0.0  # the weighted sum of squares
 
 
 @dataclass(frozen=True)
 class SpectralDepths:
     rings: Rings
-    logarithm: Array  # of each ring's power, after scaling
+    scaling: Array  # what the given exponent adds to the logarithm of each ring's power
     segments: list[Segment]
-    noise: list[bool]  # for each segment, whether it is too shallow to be of sources
+    noise: list[bool]  # for each segment, whether it is not of sources
+
+    @property
+    def logarithm(self) -> Array:
+        """Of each ring's power, after scaling."""
+        return np.log(self.rings.power) + self.scaling
 
     @property
     def depth(self) -> float:
-        """In metres, that of the segment over which the power falls most."""
-        falls = [segment.depth * np.ptp(self.rings.wavenumber[segment.rings]) for segment in self.segments]
-        return self.segments[int(np.argmax(falls))].depth
+        """In metres, that of the sources' segment over which the power falls most. NaN if all is noise."""
+        sources = [segment for segment, is_noise in zip(self.segments, self.noise) if not is_noise]
+        falls = [np.ptp(segment.logarithm(self.rings.wavenumber[segment.rings])) for segment in sources]
+        return sources[int(np.argmax(falls))].depth if sources else np.nan
 
     def ring_columns(self) -> dict[str, Array]:
         """A row for each ring. Its depth is its segment's, or NaN for noise and outside the segments."""
@@ -67,145 +60,117 @@ class SpectralDepths:
         return {
             "longest": np.array([each[0] for each in wavelengths]),
             "shortest": np.array([each[-1] for each in wavelengths]),
-            "depth": np.array([segment.depth for segment in self.segments]),
-            "depth_err": np.array([segment.error for segment in self.segments]),
+            "depth": np.where(self.noise, np.nan, [segment.depth for segment in self.segments]),
+            "depth_err": np.where(self.noise, np.nan, [segment.error for segment in self.segments]),
             "noise": np.array(self.noise),
+            "exponent": np.where(self.noise, np.nan, [segment.exponent for segment in self.segments]),
+            "expon_err": np.where(self.noise, np.nan, [segment.exponent_error for segment in self.segments]),
         }
+
+
+def fixed_exponent(exponent: float, may_fit: bool) -> float | None:
+    """None if the exponent is left to the data. One that is not 0 was meant, and is kept."""
+    return None if may_fit and exponent == 0 else exponent
 
 
 def spectral_depths(
     grid: Grid,
     ranges: Sequence[tuple[float, float]],
     count: int | None,
-    exponent: float,
+    exponent: float | None,
     journal: Journal,
     progress: Progress = SILENT,
 ) -> SpectralDepths:
-    """The grid's spectrum, and the depths of its straight pieces in metres below the observations.
+    """The grid's spectrum, and the depths of its sources in metres below the observations.
 
-    The pieces are the given ``ranges`` of wavelengths in metres. Without any they are found, ``count`` of them
-    if that is given. The power is first multiplied by k to the ``exponent``.
+    Their power falls as k to minus the ``exponent``, which is fitted if it is None. A segment is where one source
+    or the noise prevails. With ``ranges`` of wavelengths in metres, or a ``count``, they are straight pieces.
     """
-    rings = tapered_power(grid, progress)
-    logarithm = np.log(rings.power) + exponent * np.log(rings.wavenumber)
-    segments = fit_ranges(rings, logarithm, ranges) if ranges else find_segments(rings, logarithm, count)
-    half_cell = min(grid.dx, grid.dy) / 2
-    noise = [segment.depth < half_cell for segment in segments]
-    for segment, is_noise in zip(segments, noise):
-        wavelengths = rings.wavelength[segment.rings]
-        finding = "noise" if is_noise else f"depth {segment.depth:,.0f} ± {segment.error:,.0f} m"
-        journal.log(f"Wavelengths {wavelengths[0]:,.0f} to {wavelengths[-1]:,.0f} m: {finding}.")
-    return SpectralDepths(rings, logarithm, segments, noise)
+    rings = tapered_power(grid, progress.part(0, 0.4))
+    if len(rings.power) < MIN_RINGS and not ranges:
+        raise InputError(
+            f"The spectrum has only {len(rings.power)} points, too few for a depth. Use a wider grid."
+        )
+    scaling = (exponent or 0) * np.log(rings.wavenumber)
+    fitted = rings_to_fit(rings, grid, progress.part(0.4, 0.9))
+    mixture = fit_mixture(as_bands(rings, fitted, grid), exponent, progress.part(0.9, 1))
+    sources = _believed(mixture, min(grid.dx, grid.dy) / 2)
+    owner = np.argmax(mixture.parts(rings.wavenumber), axis=0)
+    owner[fitted.stop :] = len(sources)
+    if ranges or count:
+        logarithm = np.log(rings.power) + scaling
+        lines = fit_ranges(rings, logarithm, ranges) if ranges else find_segments(rings, logarithm, count or 1)
+        pieces = [_straight_piece(rings, line.rings, mixture, sources, owner) for line in lines]
+    else:
+        pieces = _prevailing_pieces(rings, fitted.start, sources, owner)
+    found = SpectralDepths(
+        rings, scaling, [segment for segment, _ in pieces], [is_noise for _, is_noise in pieces]
+    )
+    _tell(found, journal)
+    return found
 
 
 def require_spectrum_memory(shape: tuple[int, int]) -> None:
     require_transform_memory(shape, 0, GRIDS_IN_MEMORY)
 
 
-def tapered_power(grid: Grid, progress: Progress = SILENT) -> Rings:
-    """The radial spectrum under a window, without which the edges' leakage would hide deep sources."""
-    if min(grid.shape) < MIN_CELLS:
-        raise InputError(f"A spectrum needs a grid of at least {MIN_CELLS} cells each way.")
-    tapered = tapered_spectrum(grid, progress)
-    rings = radial_power(tapered.spectrum)
-    if not rings.power.any():
-        raise InputError("The grid is a plane, which has no spectrum.")
-    power = rings.power / tapered.kept + np.finfo(float).tiny  # so that it has a logarithm
-    return Rings(rings.wavenumber, power, rings.count / HANN_OVERLAP)
+def _believed(mixture: Mixture, half_cell: float) -> list[Source]:
+    """The deepest sources. Within half a cell they are noise or the marks of gaps, except a lone fractal one."""
+    deep = [source for source in mixture.sources if source.depth >= half_cell]
+    return deep or [source for source in mixture.sources[:1] if source.exponent > SURE * source.exponent_error]
 
 
-def fit_ranges(rings: Rings, logarithm: Array, ranges: Sequence[tuple[float, float]]) -> list[Segment]:
-    """A line through each range of wavelengths, whose ends are in metres and in either order."""
-    wavelength = rings.wavelength
-    weight = _weights(rings)
+def _prevailing_pieces(
+    rings: Rings, first: int, sources: list[Source], owner: Array
+) -> list[tuple[Segment, bool]]:
+    """Each source's longest run of rings and then the rest, with whether it is noise."""
+    starts = np.r_[first, first + 1 + np.flatnonzero(np.diff(owner[first:]))].tolist()
+    runs = [slice(start, stop) for start, stop in zip(starts, [*starts[1:], len(owner)])]
     segments = []
-    for ends in ranges:
-        shortest, longest = sorted(ends)
-        inside = np.flatnonzero((wavelength >= shortest) & (wavelength <= longest))
-        if len(inside) < 3:
-            raise InputError(
-                f"The wavelengths {shortest:g} to {longest:g} m hold fewer than three points of the spectrum, "
-                f"which runs from {wavelength[-1]:.0f} to {wavelength[0]:.0f} m."
-            )
-        segments.append(_fit(rings.wavenumber, logarithm, weight, slice(inside[0], inside[-1] + 1)))
-    return segments
+    for number, source in enumerate(sources):
+        own = [run for run in runs if owner[run.start] == number and run.stop - run.start >= FEWEST_PREVAILING]
+        if own:
+            longest = max(own, key=lambda run: run.stop - run.start)
+            line = Segment(longest, source.depth, source.depth_error, source.level)
+            segments.append(replace(line, exponent=source.exponent, exponent_error=source.exponent_error))
+    segments.sort(key=lambda segment: segment.rings.start)
+    pieces = [(segment, False) for segment in segments]
+    rest = slice(segments[-1].rings.stop if segments else 0, len(owner))
+    if rest.stop - rest.start >= MIN_RINGS or not segments:
+        pieces.append((fit_line(rings, np.log(rings.power), rest), True))
+    return pieces
 
 
-@dataclass(frozen=True)
-class _Chain:
-    """Segments laid end to end, and their total misfit."""
-
-    segments: tuple[Segment, ...] = ()
-    misfit: float = 0.0
-
-
-def find_segments(rings: Rings, logarithm: Array, count: int | None = None) -> list[Segment]:
-    """The best straight pieces from the spectrum's peak on; as few as explain it, unless ``count`` is given."""
-    total = len(logarithm)
-    peak = int(np.argmax(logarithm[: total // 3 + 1]))
-    first = max(min(peak, total - MIN_RINGS), 0)
-    candidates = _candidates(rings, logarithm, first)
-    best_up_to = {first: _Chain()}
-    complete = []
-    for _ in range(count or MAX_SEGMENTS):
-        best_up_to = _lengthen(best_up_to, candidates)
-        if total in best_up_to:
-            complete.append(best_up_to[total])
-    if len(complete) < (count or 1):
-        raise InputError(f"The spectrum has only {total} points, too few for {count or 1} segments.")
-    if count:
-        return list(complete[-1].segments)
-    cost = SEGMENT_COST * np.log(total)
-    best = min(complete, key=lambda chain: chain.misfit + cost * len(chain.segments))
-    return list(best.segments)
+def _straight_piece(
+    rings: Rings, chosen: slice, mixture: Mixture, sources: list[Source], owner: Array
+) -> tuple[Segment, bool]:
+    """A line through some rings, scaled for the source that prevails there; and whether noise does instead."""
+    k = rings.wavenumber
+    number = int(np.argmax(np.bincount(np.minimum(owner[chosen], len(sources)), 1 / k[chosen])))
+    if number == len(sources):
+        return fit_line(rings, np.log(rings.power), chosen), True
+    source = sources[number]
+    scaling = source.exponent * np.log(k)
+    line = fit_line(rings, np.log(rings.power) + scaling, chosen)
+    # The other sources and the noise bend the line, and a wrong exponent tilts it.
+    bent = fit_line(rings, mixture.logarithm(k) + scaling, chosen).depth - source.depth
+    tilted = fit_line(rings, source.exponent_error * np.log(k), chosen).depth
+    error = float(np.linalg.norm([line.error, bent, tilted]))
+    return replace(line, error=error, exponent=source.exponent, exponent_error=source.exponent_error), False
 
 
-def _candidates(rings: Rings, logarithm: Array, first: int) -> list[Segment]:
-    """A line between every two breaks. These lie closest at long wavelengths."""
-    offsets = np.rint(np.geomspace(1, len(logarithm) - first, MAX_BREAKS))
-    breaks = (first + np.unique(np.r_[0, offsets]).astype(int)).tolist()
-    weight = _weights(rings)
-    return [
-        _fit(rings.wavenumber, logarithm, weight, slice(start, stop))
-        for start in breaks
-        for stop in breaks
-        if stop >= start + MIN_RINGS
-    ]
-
-
-def _lengthen(chains: dict[int, _Chain], candidates: list[Segment]) -> dict[int, _Chain]:
-    """From the best chain up to each ring, the best ones that have one more segment."""
-    longer: dict[int, _Chain] = {}
-    for segment in candidates:
-        before = chains.get(segment.rings.start)
-        if before is None:
+def _tell(found: SpectralDepths, journal: Journal) -> None:
+    for segment, is_noise in zip(found.segments, found.noise):
+        wavelengths = found.rings.wavelength[segment.rings]
+        place = f"Wavelengths {wavelengths[0]:,.0f} to {wavelengths[-1]:,.0f} m"
+        if is_noise:
+            journal.log(f"{place}: noise.")
             continue
-        misfit = before.misfit + segment.misfit
-        rival = longer.get(segment.rings.stop)
-        if rival is None or misfit < rival.misfit:
-            longer[segment.rings.stop] = _Chain((*before.segments, segment), misfit)
-    return longer
-
-
-def _weights(rings: Rings) -> Array:
-    """One over the variance of each ring's ln P."""
-    return 1 / (1 / rings.count + MODEL_ERROR**2)
-
-
-def _fit(k: Array, logarithm: Array, weight: Array, rings: slice) -> Segment:
-    """The weighted least-squares line through some of the rings."""
-    x, y, w = k[rings], logarithm[rings], weight[rings]
-    mean_x = w @ x / w.sum()
-    mean_y = w @ y / w.sum()
-    spread = w @ (x - mean_x) ** 2
-    slope = w @ ((x - mean_x) * (y - mean_y)) / spread
-    misfit = float(w @ (y - mean_y - slope * (x - mean_x)) ** 2)
-    # Neighbouring rings share the window's blur, which halves their worth.
-    slope_error = np.sqrt(2 * misfit / (len(x) - 2) / spread)
-    return Segment(
-        rings,
-        depth=float(-slope / 2),
-        error=float(slope_error / 2),
-        intercept=float(mean_y - slope * mean_x),
-        misfit=misfit,
-    )
+        finding = f"depth {segment.depth:,.0f} ± {segment.error:,.0f} m"
+        if segment.exponent:
+            finding += f", exponent {segment.exponent:.1f} ± {segment.exponent_error:.1f}"
+        journal.log(f"{place}: {finding}.")
+        if segment.depth < SURE * segment.error:
+            journal.warn(f"{place} do not settle a depth: it cannot be told from zero.")
+    if all(found.noise):
+        journal.warn("The spectrum shows no sources above its noise, so there is no depth.")

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from gravmag.processing.geophysics.basics.errors import InputError
 from gravmag.processing.geophysics.filters.spectra import Rings
-from gravmag.processing.geophysics.filters.spectral_depth import find_segments, fit_ranges, spectral_depths
+from gravmag.processing.geophysics.filters.spectral_depth import spectral_depths
+from gravmag.processing.geophysics.filters.spectral_lines import find_segments, fit_ranges
 from support import fields
+from support.ensembles import ensembles
 from support.filtering import noisy, on_grid, random_layer
 from support.journal import Record
 
@@ -13,8 +15,8 @@ RINGS = Rings(K, np.ones(100), np.full(100, 50.0))
 TWO_DEPTHS = np.maximum(-2 * 4000 * (K - 20.5e-4), -2 * 600 * (K - 20.5e-4))
 
 
-def test_as_few_segments_are_found_as_explain_the_spectrum():
-    deep, shallow = find_segments(RINGS, TWO_DEPTHS)
+def test_straight_pieces_break_where_the_spectrum_does():
+    deep, shallow = find_segments(RINGS, TWO_DEPTHS, 2)
     assert (deep.depth, shallow.depth) == pytest.approx((4000, 600))
     assert (deep.rings, shallow.rings) == (slice(0, 20), slice(20, 100))
     assert len(find_segments(RINGS, TWO_DEPTHS, 3)) == 3
@@ -62,3 +64,57 @@ def test_the_exponent_undoes_a_fractal_source():
 def test_what_has_no_depth_is_refused(values, ranges, count, message):
     with pytest.raises(InputError, match=message):
         spectral_depths(on_grid(values), ranges, count, 0, Record())
+
+
+def test_a_strip_of_oblong_cells_is_refused():
+    with pytest.raises(InputError, match="too few for a depth"):
+        spectral_depths(ensembles([], 0, 1, (16, 16), dy=400), [], None, None, Record())
+
+
+def sources_in(grid, ranges=()):
+    found = spectral_depths(grid, ranges, None, None, Record())
+    return [segment for segment, is_noise in zip(found.segments, found.noise) if not is_noise]
+
+
+@pytest.mark.parametrize(("exponent", "noise"), [(1, 0.003), (2, 0), (3, 0.001), (4, 0)])
+def test_a_fractal_source_is_one_source(exponent, noise):
+    (source,) = sources_in(ensembles([(400, exponent, 1)], exponent, noise, (160, 200), dy=120))
+    assert abs(source.depth - 400) < 3 * source.error < 120
+    assert abs(source.exponent - exponent) < 3 * source.exponent_error < 2
+
+
+def test_filled_gaps_make_no_source():
+    grid = ensembles([(400, 3, 1)], 0, 0.001)
+    grid.values[fields.ragged_border(grid.shape)] = np.nan
+    grid.values[80:110, 60:100] = np.nan
+    (source,) = sources_in(grid)
+    assert abs(source.depth - 400) < 3 * source.error
+
+
+@pytest.mark.parametrize("truth", [[(1500, 0, 5), (300, 0, 1)], [(2500, 0, 60), (700, 0, 6), (150, 0, 1)]])
+def test_real_ensembles_are_told_apart(truth):
+    found = sources_in(ensembles(truth, 5, 0.01, (300, 300)))
+    assert [source.depth for source in found] == pytest.approx([depth for depth, _, _ in truth], rel=0.15)
+
+
+@pytest.mark.parametrize(("ranges", "count"), [([], None), ([(900, 600)], None), ([], 2)])
+def test_noise_has_no_depth(ranges, count):
+    heard = Record()
+    found = spectral_depths(ensembles([], 3, 1, (80, 80)), ranges, count, None, heard)
+    assert np.isnan([found.depth, *found.segment_columns()["depth"]]).all()
+    assert "no depth" in heard.warnings[0]
+
+
+def test_errors_cover_the_truth_on_narrow_ranges():
+    narrow = [(3600, 1950), (1700, 1220), (1020, 830)]
+    found = [sources_in(ensembles([(300, 3, 1)], seed, 1e-4, (128, 128)), narrow) for seed in range(6)]
+    misses = [(source.depth - 300) / source.error for sources in found for source in sources]
+    assert len(misses) == 18
+    assert 0.4 < fields.rms(np.array(misses)) < 1.4
+
+
+def test_depths_scale_with_the_cell_and_ignore_the_unit():
+    grid = ensembles([(300, 2, 1)], 7, 0.001, (100, 100))
+    (source,) = sources_in(grid)
+    (larger,) = sources_in(type(grid)(1e4 * grid.values + 50_000, 700, 700))
+    assert (larger.depth, larger.exponent) == pytest.approx((7 * source.depth, source.exponent), rel=0.02)
