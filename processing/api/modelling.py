@@ -47,7 +47,8 @@ def basement_depth(
 ) -> dict[str, Array]:
     """A basin's floor from residual gravity in mGal, which must be zero where basement crops out. Returns a dict
     of grids: ``depth`` in metres, positive down from the observation surface, and in mGal ``predicted``, the
-    ``regional`` that it includes, and ``misfit``, which is observed less predicted.
+    ``regional`` that it includes, and ``misfit``, which is observed less predicted. The floor may have steep
+    walls. It warns if the anomaly cannot be fitted, or hardly fixes the greatest depths.
 
     contrast: The density above less that below, in kg/m³ at the surface. It is negative for light fill.
     decay_depth: Metres at which the contrast has fallen to 37 %. If None, it is constant.

@@ -38,13 +38,15 @@ class BasementDepth(Algorithm):
     TAGS = "basement, basin, sediment, moho, interface, parker, oldenburg, bott, inversion"
     HELP = """Finds the depth of a basin's floor below the observation surface from residual gravity. The
         anomaly must be zero where the basement crops out; boreholes that reached it correct the zero.
+        The floor is smooth, unless one with steep walls explains the anomaly better or more simply.
 
         With a mean depth, it finds instead the relief of an interface about that depth, such as the Moho,
         and ignores the anomaly's mean. The contrast is always the density above less that below, so it is
         negative for light fill and for the Moho.
 
         Depths are roughly in inverse proportion to the contrast, which the data cannot tell you. Sediments
-        compact, so a contrast that decays with depth gives deeper basins."""
+        compact, so a contrast that decays with depth gives deeper basins. A warning tells when the anomaly
+        cannot be fitted, or hardly fixes the greatest depths."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addGridInput("Residual gravity (mGal)", "With the regional removed.", holds=MILLIGALS)

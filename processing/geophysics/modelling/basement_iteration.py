@@ -1,13 +1,12 @@
-"""The iteration that finds the depth of a density interface from gravity.
+"""Finding the depth of a density interface from gravity, and the regional with which it meets boreholes.
 
-Each step turns the misfit into a change of depth by the slab formula (Bott, 1960), first continued down to the
-interface's mean depth if it has one (Oldenburg, 1974).
+``smooth_floor.py`` gives one floor. For a basin, ``floor_choice.py`` weighs it against ``faulted_floor.py``'s.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,22 +15,18 @@ from ..basics.grid import Array, Grid, Stations, sample_bilinear
 from ..basics.progress import SILENT, Progress
 from ..basics.robust import rms
 from ..filters.bands import low_pass
-from ..filters.downward_continuation import downward_continuation, noise_cutoff
+from ..filters.downward_continuation import noise_cutoff
 from ..filters.grid_preparation import level_grid
 from ..filters.spectra import tapered_spectrum
 from ..gridding.kriging_equations import krige
 from ..gridding.variogram import Model, Variogram
+from .faulted_floor import FIRST_STEPS, REFINING_STEPS, faulted_floor
+from .floor_choice import Floor, has_walls, may_have_walls
 from .interface_gravity import SLAB, Interface, InterfaceGravity
+from .smooth_floor import CONVERGED, deepest_allowed, smooth_floor
 
-MAX_ITERATIONS = 60
-TOLERANCE = 4e-5  # of the anomaly's range; an RMS misfit this small ends the iteration
-CONVERGED = 0.02  # of the anomaly's range; one that ends with more has not converged
-# The iteration also ends when so many steps have not brought the misfit below this share of what it was.
-STALLED_STEPS = 5
-STALLED_SHARE = 0.95
-REMEMBERED_STEPS = 5  # for Anderson's acceleration
-MAX_DECAYS = 3  # steps take the contrast from no deeper than so many decay depths, which limits their size
 LEAST_RIGHT_SIGN = 0.25  # a basin's anomaly must reach this share of what the grid has of the other sign
+SMOOTH_SHARE = 0.3  # of a basin's progress
 
 BOREHOLE_ROUNDS = 16
 BOREHOLE_TOLERANCE = 0.002  # of the greatest depth
@@ -57,18 +52,10 @@ class Relief:
     regional: Array  # what is not the interface's: the mean, or what the boreholes demand
     iterations: int
     converged: bool
-
-
-class _Fit(NamedTuple):
-    depth: Array
-    predicted: Array
-    iterations: int
-    converged: bool
-
-
-class _Step(NamedTuple):
-    depth: Array
-    correction: Array
+    has_walls: bool = False  # whether a faulted floor was better than a smooth one
+    blunter_depth: float | None = (
+        None  # the greatest depth of a faulted floor that fits as well as this smooth one
+    )
 
 
 def invert_interface(
@@ -85,32 +72,103 @@ def invert_interface(
     regional = np.full(grid.shape, 0.0 if interface.is_basin else data[known].mean())
     if interface.is_basin and boreholes is None:
         _require_plausible(data[known], interface)
-    gravity = InterfaceGravity(grid, interface)
-    data = gravity.filter(data, low_pass(cutoff))
+    problem = _Problem(grid, data, interface, cutoff, boreholes)
+    if not interface.is_basin:
+        return problem.relief(*problem.solve(problem.smooth, regional, None, progress))
 
-    depth = np.full(grid.shape, interface.mean_depth)
-    iterations = 0
-    rounds = 1 if boreholes is None else BOREHOLE_ROUNDS
-    for done in range(rounds):
-        fit = _iterate(gravity, grid, data - regional, depth, interface, cutoff, progress.step(done, rounds))
-        depth = fit.depth
-        iterations += fit.iterations
-        if boreholes is None or done == rounds - 1:
-            break
-        found = at_boreholes(depth, grid, boreholes)
-        if np.abs(found - boreholes.values).max() < BOREHOLE_TOLERANCE * max(depth.max(), 1):
-            break
-        shifts = SLAB * interface.contrast_at(boreholes.values) * (found - boreholes.values)
-        # Where the floor is at the surface, the misfit itself says how far the regional is out.
-        misfit = at_boreholes(data - regional - fit.predicted, grid, boreholes)
-        shifts += np.where(found <= 0, misfit, 0)
-        # A wrong zero is the likeliest fault, so it is mended first.
-        if done < rounds // 2 and abs(shifts.mean()) > COMMON_SHARE * rms(shifts):
-            regional = regional + COMMON_STEP * shifts.mean()
-        else:
-            regional = regional + _spread(replace(boreholes, values=LOCAL_STEP * shifts), grid)
-    blank = np.where(known, 0, np.nan)
-    return Relief(depth + blank, fit.predicted + regional + blank, regional + blank, iterations, fit.converged)
+    try:
+        smooth, regional = problem.solve(problem.smooth, regional, None, progress.part(0, SMOOTH_SHARE))
+    except InputError:
+        # A moat can run away where a floor with walls does not.
+        faulted, regional = problem.solve(problem.faulted, regional, None, progress.part(SMOOTH_SHARE, 1))
+        if not faulted.converged:
+            raise
+        return replace(problem.relief(faulted, regional), has_walls=True)
+    if not may_have_walls(smooth, grid):
+        return problem.relief(smooth, regional)
+
+    progress = progress.part(SMOOTH_SHARE, 1)
+    parts = 1 if boreholes is None else 2
+    faulted = problem.faulted(regional, None, progress.step(0, parts))
+    if not has_walls(smooth, faulted, grid):
+        blunter_depth = float(faulted.depth[known].max()) if faulted.converged else None
+        return replace(problem.relief(smooth, regional), blunter_depth=blunter_depth)
+    if boreholes is not None:
+        faulted, regional = problem.solve(problem.faulted, regional, faulted.depth, progress.step(1, parts))
+    return replace(problem.relief(faulted, regional), has_walls=True)
+
+
+class _Problem:
+    """One grid's floors. Each is found for a regional, from the depths of an earlier floor if there is one."""
+
+    def __init__(
+        self, grid: Grid, filled: Array, interface: Interface, cutoff: float, boreholes: Stations | None
+    ) -> None:
+        self._grid = grid
+        self._known = np.isfinite(grid.values)
+        self._interface = interface
+        self._cutoff = cutoff
+        self._boreholes = boreholes
+        self._gravity = InterfaceGravity(grid, interface)
+        self._filled = filled
+        self._smoothed = self._gravity.filter(filled, low_pass(cutoff))
+
+    def smooth(self, regional: Array, start: Array | None, progress: Progress) -> Floor:
+        if start is None:
+            start = np.full(self._grid.shape, self._interface.mean_depth)
+        data = self._smoothed - regional
+        fit = smooth_floor(self._gravity, self._grid, data, start, self._interface, self._cutoff, progress)
+        misfit = self._misfit(fit.depth, fit.predicted, regional)
+        return Floor(fit.depth, fit.predicted, misfit, fit.iterations, fit.converged)
+
+    def faulted(self, regional: Array, start: Array | None, progress: Progress) -> Floor:
+        anomaly = self._grid.with_values(self._filled - regional)
+        depth = faulted_floor(anomaly, self._known, self._interface, self._cutoff, start, progress)
+        predicted = self._gravity.of(depth)
+        misfit = self._misfit(depth, predicted, regional)
+        error = rms(self._gravity.filter(misfit, low_pass(self._cutoff))[self._known])
+        is_shallow_enough = depth.max() < deepest_allowed(self._grid, self._interface)
+        converged = bool(is_shallow_enough and error <= CONVERGED * np.ptp(anomaly.values))
+        return Floor(depth, predicted, misfit, FIRST_STEPS if start is None else REFINING_STEPS, converged)
+
+    def _misfit(self, depth: Array, predicted: Array, regional: Array) -> Array:
+        return self._known * self._interface.explicable(self._filled - regional - predicted, depth)
+
+    def solve(
+        self,
+        find_floor: Callable[[Array, Array | None, Progress], Floor],
+        regional: Array,
+        start: Array | None,
+        progress: Progress,
+    ) -> tuple[Floor, Array]:
+        """A floor, and the regional with which it meets the boreholes."""
+        grid, boreholes = self._grid, self._boreholes
+        if boreholes is None:
+            return find_floor(regional, start, progress), regional
+        iterations = 0
+        for done in range(BOREHOLE_ROUNDS):
+            floor = find_floor(regional, start, progress.step(done, BOREHOLE_ROUNDS))
+            start = floor.depth
+            iterations += floor.iterations
+            found = at_boreholes(floor.depth, grid, boreholes)
+            are_met = np.abs(found - boreholes.values).max() < BOREHOLE_TOLERANCE * max(floor.depth.max(), 1)
+            if are_met or done == BOREHOLE_ROUNDS - 1:
+                break
+            shifts = SLAB * self._interface.contrast_at(boreholes.values) * (found - boreholes.values)
+            # Where the floor is at the surface, the misfit itself says how far the regional is out.
+            misfit = at_boreholes(self._smoothed - regional - floor.predicted, grid, boreholes)
+            shifts += np.where(found <= 0, misfit, 0)
+            # A wrong zero is the likeliest fault, so it is mended first.
+            if done < BOREHOLE_ROUNDS // 2 and abs(shifts.mean()) > COMMON_SHARE * rms(shifts):
+                regional = regional + COMMON_STEP * shifts.mean()
+            else:
+                regional = regional + _spread(replace(boreholes, values=LOCAL_STEP * shifts), grid)
+        return floor._replace(iterations=iterations), regional
+
+    def relief(self, floor: Floor, regional: Array) -> Relief:
+        blank = np.where(self._known, 0, np.nan)
+        predicted = floor.predicted + regional
+        return Relief(floor.depth + blank, predicted + blank, regional + blank, floor.iterations, floor.converged)
 
 
 def at_boreholes(values: Array, grid: Grid, boreholes: Stations) -> Array:
@@ -144,74 +202,6 @@ def _require_plausible(anomaly: Array, interface: Interface) -> None:
             f"The iteration would diverge: however deep, this fill gives at most {bottomless:.1f} mGal, and the "
             f"anomaly reaches {peak:.1f}. Raise the contrast or its decay depth, or remove more regional."
         )
-
-
-def _iterate(
-    gravity: InterfaceGravity,
-    grid: Grid,
-    data: Array,
-    depth: Array,
-    interface: Interface,
-    cutoff: float,
-    progress: Progress,
-) -> _Fit:
-    """The best fit to ``data`` that is met on the way from ``depth``."""
-    sharpen = downward_continuation(interface.mean_depth, cutoff)
-    smooth = low_pass(cutoff)
-    known = np.isfinite(grid.values)
-    deepest = max(grid.east[-1], grid.north[-1]) + interface.mean_depth
-    steps: list[_Step] = []
-    errors: list[float] = []
-    best_depth = depth
-    best_predicted = data
-    for count in range(MAX_ITERATIONS):
-        progress(count / MAX_ITERATIONS)
-        predicted = gravity.of(depth)
-        misfit = data - predicted
-        # Where the floor is already at the surface, an anomaly of the wrong sign is not the basin's.
-        misfit[(depth <= 0) & (misfit * interface.contrast < 0)] = 0
-        errors.append(rms(gravity.filter(misfit, smooth)[known]))
-        if errors[-1] <= min(errors):
-            best_depth = depth
-            best_predicted = predicted
-        else:
-            steps.clear()
-        if errors[-1] <= TOLERANCE * np.ptp(data) or _has_stalled(errors):
-            break
-        contrast = interface.contrast_at(np.minimum(depth, MAX_DECAYS * interface.decay_depth))
-        thickness = gravity.filter(misfit, sharpen) / (SLAB * contrast)
-        steps = steps[-REMEMBERED_STEPS:]
-        steps.append(_Step(depth, np.maximum(depth + thickness, 0) - depth))
-        depth = np.maximum(_extrapolate(steps), 0)
-        if not depth.max() < deepest:
-            raise InputError(
-                f"The iteration diverged: the depth passed {deepest / 1000:.0f} km, the grid's own width. "
-                "Raise the contrast, give a longer cutoff wavelength, or remove more regional."
-            )
-    if not interface.is_basin and best_depth[known].min() <= 0:
-        raise InputError(
-            "The iteration diverged: the interface reached the surface. Raise the contrast or the mean depth, or "
-            "give a longer cutoff wavelength."
-        )
-    return _Fit(best_depth, best_predicted, len(errors), min(errors) <= CONVERGED * np.ptp(data))
-
-
-def _has_stalled(errors: list[float]) -> bool:
-    earlier = errors[:-STALLED_STEPS]
-    return len(earlier) > 1 and min(errors) > STALLED_SHARE * min(earlier)
-
-
-def _extrapolate(steps: list[_Step]) -> Array:
-    """Anderson's acceleration: the mix of the last few steps whose correction would be least."""
-    *earlier, last = steps
-    corrected = last.depth + last.correction
-    if not earlier:
-        return corrected
-    changes = np.array([(last.correction - step.correction).ravel() for step in earlier])
-    shares = np.linalg.lstsq(changes @ changes.T, changes @ last.correction.ravel(), rcond=1e-8)[0]
-    return corrected - sum(
-        share * (corrected - step.depth - step.correction) for share, step in zip(shares, earlier)
-    )
 
 
 def default_cutoff(grid: Grid, interface: Interface) -> float:

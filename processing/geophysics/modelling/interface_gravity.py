@@ -20,6 +20,8 @@ from ..forward.gridded_layers import depth_nodes, node_weights
 SLAB = 2 * np.pi * G_MGAL  # mGal for each metre of an endless slab of 1 kg/m³
 DOUBLED_UP_TO = 128  # cells; a longer axis is padded by this many, or by half its length if that is more
 NODES_PER_UNIT = 1.6  # how closely ``depth_nodes`` sets the depths
+STEP_NODES_PER_UNIT = 0.8  # the same for a step's direction, which need not be exact
+MAX_DECAYS = 3  # steps take the contrast from no deeper than so many decay depths, which limits their size
 LEAST_DECAY = 1e-14  # per metre; keeps the zero wavenumber from dividing by zero
 
 
@@ -37,6 +39,14 @@ class Interface:
 
     def contrast_at(self, depth: Array | float) -> Array:
         return self.contrast * np.exp(-np.asarray(depth) / self.decay_depth)
+
+    def slab_thickness(self, anomaly: Array, depth: Array) -> Array:
+        """Metres of an endless slab at ``depth`` that would cause an anomaly in mGal."""
+        return anomaly / (SLAB * self.contrast_at(np.minimum(depth, MAX_DECAYS * self.decay_depth)))
+
+    def explicable(self, misfit: Array, depth: Array) -> Array:
+        """Where the floor is already at the surface, an anomaly of the wrong sign is not the basin's."""
+        return np.where((depth <= 0) & (misfit * self.contrast < 0), 0, misfit)
 
 
 class InterfaceGravity:
@@ -65,6 +75,24 @@ class InterfaceGravity:
     def filter(self, values: Array, filter_: Filter) -> Array:
         spectrum = self._transform(values) * filter_.response(self._kx, self._ky)
         return fft.irfft2(spectrum, self._padded, workers=core_count())[self._inner]
+
+    def response(self, filter_: Filter) -> Array:
+        return filter_.response(self._kx, self._ky).astype(np.float32)
+
+    def felt_at(self, depth: Array, misfit: Array, response: Array) -> Array:
+        """The filtered misfit, averaged around each cell as widely as a change at its depth would show.
+
+        This is the misfit continued upward by that depth, and the direction in which its square falls fastest.
+        """
+        nodes, places = depth_nodes(depth.min(), depth.max(), self._cell, STEP_NODES_PER_UNIT)
+        weights = node_weights(depth.astype(np.float32), places, self._cell)
+        spectrum = self._transform(misfit) * response
+        wavenumber = self._decay - np.float32(1 / self._interface.decay_depth)
+        total = np.zeros(depth.shape, np.float32)
+        for node, weight in zip(nodes.tolist(), weights):
+            continued = fft.irfft2(spectrum * np.exp(-wavenumber * node), self._padded, workers=core_count())
+            total += weight * continued[self._inner]
+        return total
 
     def of(self, depth: Array) -> Array:
         """The downward gravity in mGal of the contrast between the mean depth and ``depth``."""

@@ -69,3 +69,9 @@ def test_a_buried_interface_about_its_mean_depth(tmp_path):
 def test_divergence_is_an_error_that_says_what_to_change(tmp_path, basin, parameters, cause):
     with pytest.raises(QgsProcessingException, match=cause):
         depth_from(tmp_path, basin, **parameters)
+
+
+def test_doubts_reach_the_log(tmp_path, basin):
+    assert "wrong sign" in depth_from(tmp_path, basin + 12).log.warnings[-1]
+    faint = basin / 30 + np.random.default_rng(0).normal(0, 0.4, X.shape)
+    assert "poorly determined" in depth_from(tmp_path, faint).log.warnings[-1]
