@@ -91,6 +91,7 @@ def fit_section(
 
     vary: "properties" for densities or susceptibilities, within each body's limits; "vertices", which move as
         little as will explain the data; or "both". Shared vertices move together, and those at the surface stay.
+        It warns if they stall well above the noise, or end in a needle.
     max_shift: The largest shift of a vertex in metres. If None, a quarter of the profile.
     """
     options = one_of(

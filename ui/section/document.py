@@ -56,6 +56,8 @@ class SectionDocument(QObject):
         self.bodies: list[Body] = []
         self._states = [self.bodies]  # the history for undo
         self._place = 0  # of the state that the layer holds
+        self._last_fit: list[Body] | None = None
+        self._fit_doubt = ""
         self.reload()
         layer.afterCommitChanges.connect(self.reload)
         layer.afterRollBack.connect(self.reload)
@@ -80,6 +82,7 @@ class SectionDocument(QObject):
 
     def refresh(self) -> None:
         self.observations = None
+        self._last_fit = None
         try:
             self.observations = read_observations(self.settings, self._project) if self.settings.line else None
         finally:
@@ -138,7 +141,18 @@ class SectionDocument(QObject):
             raise InputError("Draw a line and add a body first.")
         options = FitOptions(properties, vertices, Regional(self.settings.regional))
         measurement = self.settings.measurement(seen.azimuth)
-        self.commit(fit_section(self.bodies, seen.stations, seen.values, measurement, options, progress))
+        doubts: list[str] = []
+        self.commit(
+            fit_section(self.bodies, seen.stations, seen.values, measurement, options, doubts.append, progress)
+        )
+        self._last_fit = self.saved
+        self._fit_doubt = " ".join(doubts)
+        self.changed.emit()
+
+    @property
+    def fit_doubt(self) -> str:
+        """What the last fit warned of, for as long as its bodies and its data are those on show."""
+        return self._fit_doubt if self.saved is self._last_fit else ""
 
     def _write(self, bodies: Sequence[Body]) -> None:
         """If the user has the layer in edit mode, the change joins their edits; otherwise it is saved at once."""

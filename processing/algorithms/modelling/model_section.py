@@ -79,7 +79,9 @@ class ModelSection(Algorithm):
         metres; empty for infinite).
 
         A fit keeps within <b>dens_min</b>, <b>dens_max</b>, <b>susc_min</b> and <b>susc_max</b>, and leaves
-        alone bodies with <b>fixed</b> = 1 and vertices at the surface. Shared vertices move together."""
+        alone bodies with <b>fixed</b> = 1 and vertices at the surface. Shared vertices move together.
+        Outlines are deformed only as much as the data need. A warning tells when they stall well above the
+        noise, or end in a needle."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addSource(self.INPUT, "Profile", "From Profile, or any table of distances.", TABLE)

@@ -19,7 +19,8 @@ from ..forward.measurement import Measurement
 from ..forward.outlines import require_simple
 from ..forward.polygons import Body, section_field
 from .linear_fit import Regional, fit_linear, limits_of
-from .vertex_fit import Target, fit_vertices, headroom
+from .shape_fit import Target, headroom
+from .vertex_fit import fit_vertices
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def model_section(
     """Check the bodies, fit what ``options`` ask for, and compute their field. ``observed`` may hold NaN."""
     _check(bodies, stations, journal.warn)
     if options.properties or options.vertices:
-        bodies = fit_section(bodies, stations, observed, measurement, options, progress)
+        bodies = fit_section(bodies, stations, observed, measurement, options, journal.warn, progress)
     anomaly = section_field(bodies, stations, measurement)
     regional = options.regional.fit(stations.real, observed - anomaly)
     residual = observed - anomaly - regional
@@ -86,9 +87,13 @@ def fit_section(
     observed: Array,
     measurement: Measurement,
     options: FitOptions,
+    warn: Warn,
     progress: Progress = SILENT,
 ) -> list[Body]:
-    """The bodies that best explain the observations. Fixed ones stay as they are."""
+    """The bodies that best explain the observations. Fixed ones stay as they are.
+
+    ``warn`` is told if a fit of vertices stalls well above the noise, or ends in a needle.
+    """
     known = np.isfinite(observed)
     if not known.any():
         raise InputError("Fitting needs observed values.")
@@ -98,7 +103,7 @@ def fit_section(
     if free:
         fitted = _fit_properties(fitted, free, target)
     if options.vertices:
-        fitted = fit_vertices(fitted, free, target, options.max_shift, progress)
+        fitted = fit_vertices(fitted, free, target, options.max_shift, progress, warn)
     return fitted
 
 

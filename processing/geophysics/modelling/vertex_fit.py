@@ -1,210 +1,161 @@
-"""Fitting the vertices of a section's bodies, by damped least squares within bounds."""
+"""Fitting the vertices of a section's bodies: the search for the plainest outlines that reach the noise.
+
+The outlines start stiff, so that they move and stretch as wholes, and are loosened only while that pays, as in
+Occam's inversion (Constable and others, 1987). The equations are in ``shape_fit.py``.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from itertools import islice, product
+from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.errors import InputError
 from ..basics.grid import Array
-from ..basics.lazy import optimize
+from ..basics.messages import Warn, some_of
 from ..basics.progress import Progress
 from ..basics.robust import rms
-from ..forward.measurement import Measurement
-from ..forward.outlines import all_vertices, moved, require_simple, weld
-from ..forward.polygons import Body, body_field, edge_fields, edges_of, section_field
-from .linear_fit import Regional, limits_of
+from ..forward.outlines import all_vertices, weld
+from ..forward.polygons import Body
+from .outline_penalty import grew_needle
+from .profile_noise import profile_noise
+from .shape_fit import ShapeFit, Target
 
-# A freer fit can fold an outline over itself or into a spike, so it is stiffened until none does.
-STIFFNESSES = (0.003, 0.01, 0.03, 0.3, 3)
-STRAIGHT_TURN = 60  # degrees; an outline that turned less at a vertex ran fairly straight
-SPIKE_TURN = 150  # degrees; one that turns more doubles back
+STIFFNESSES = (1, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0003)
+WORTHWHILE = 0.93  # looser outlines, or another start, must bring the misfit below this share of the best
+NOISY_WORTHWHILE = 0.88  # the same, if the best is near the noise, which loose outlines would begin to fit
+NEEDLE_WORTHWHILE = 0.5  # the same, if they grow a needle
+PATIENCE = 2  # so many stiffnesses in a row that do not, though they are slight beside the misfit, end a descent
+NEAR_NOISE = 1.3  # a misfit within so many times the noise needs no other start
+EXACT = 1e-3  # of the anomaly's RMS; nor does one this small
 
-# These three are shares of the profile's length.
-TYPICAL_SHIFT = 0.25  # scales the unknowns, and is the largest shift by default
-OUTCROP_DEPTH = 1e-3  # shallower vertices are mapped outcrops, and stay
-FARTHEST = 1.5  # from the middle; vertices beyond only stand for infinity, and stay
+# A fit has stalled if its misfit is above both of these.
+STALLED_NOISES = 2.5
+STALLED_SHARE = 0.02  # of the anomaly's RMS; a profile from a grid has errors, but no scatter to show them
 
-MAX_RISE = 0.99  # of a vertex's depth, so that it stays below the stations
-DIFFERENCE_STEP = 1e-5  # of the largest shift
-TOLERANCE = 1e-5  # the fit ends when a step lowers its cost by less than this share
-MAX_EVALUATIONS = 80
-LEAST_PROPERTY_SCALE = 1e-3  # of the span of its limits
-SLIVER = 1e-12  # parts a property's limits if they are equal, which the solver refuses
-# For derivatives, an endless strike is cut to so many largest shifts and so many metres more.
-LONG_STRIKE_SHIFTS = 1e4
-LONG_STRIKE_METRES = 1e7
-
-
-@dataclass(frozen=True)
-class Target:
-    """What a section is to explain: mGal or nT observed at distance + i elevation, none of them blank."""
-
-    stations: Array
-    observed: Array
-    measurement: Measurement
-    regional: Regional
-
-    def unit_field(self, body: Body) -> Array:
-        """The body's field for a unit of the fitted property."""
-        unit_body = replace(body, properties=self.measurement.unit_properties)
-        return body_field(unit_body, self.stations, self.measurement)
+# Other starts have each body moved by these shares of the largest shift, and so many times deeper.
+SLIDES = (0, -0.1, 0.1, -0.2, 0.2, -0.35, 0.35, -0.5, 0.5, -0.7, 0.7, -0.9, 0.9)
+DEEPENINGS = (1, 0.3, 0.55, 1.8)
+RESTART_PAIRS = (
+    60_000  # of a station and a vertex, over all other starts; a large section gets fewer, to stay quick
+)
 
 
-def headroom(vertices: Array, stations: Array) -> Array:
-    """Metres from each vertex up to the line through the stations."""
-    order = np.argsort(stations.real)
-    return np.interp(vertices.real, stations.real[order], stations.imag[order]) - vertices.imag
+class _Candidate(NamedTuple):
+    unknowns: Array
+    misfit: float  # RMS
+    noise: float
+    has_needle: bool
+
+    def beats(self, other: _Candidate) -> bool:
+        if other.has_needle and not self.has_needle:
+            return NEEDLE_WORTHWHILE * self.misfit < other.misfit
+        if self.has_needle and not other.has_needle:
+            return self.misfit < NEEDLE_WORTHWHILE * other.misfit
+        share = NOISY_WORTHWHILE if other.misfit <= NEAR_NOISE * other.noise else WORTHWHILE
+        return self.misfit < share * other.misfit
 
 
 def fit_vertices(
-    bodies: list[Body], free: list[int], target: Target, max_shift: float | None, progress: Progress
+    bodies: list[Body], free: list[int], target: Target, max_shift: float | None, progress: Progress, warn: Warn
 ) -> list[Body]:
-    """The bodies with their buried vertices moved, by at most ``max_shift`` metres along and up.
+    """The welded bodies with their buried vertices moved, by at most ``max_shift`` metres along and up.
 
     Shared vertices move together. The properties of the bodies numbered in ``free`` are fitted too.
     """
     bodies = weld(bodies)
-    problem = _ShapeFit(bodies, free, target, max_shift, progress)
-    spiky = []
-    for stiffness in STIFFNESSES:
-        fitted = problem.solve(stiffness)
-        if not all(map(_is_simple, fitted)):
-            continue
-        if not any(map(_grew_spike, bodies, fitted)):
-            return fitted
-        spiky.append(fitted)
-    if not spiky:
-        raise InputError("Every fit made an outline cross itself. Lower the largest shift, or use fewer vertices.")
-    return spiky[0]
-
-
-def _is_simple(body: Body) -> bool:
-    try:
-        require_simple(body)
-    except InputError:
-        return False
-    return True
-
-
-def _turns(body: Body) -> Array:
-    """Degrees by which the outline turns at each vertex."""
-    turns = []
-    for ring in body.rings:
-        leaving = np.roll(ring, -1) - ring
-        arriving = np.roll(leaving, 1)
-        turns.append(np.abs(np.angle(leaving * arriving.conj(), deg=True)))
-    return np.concatenate(turns)
-
-
-def _grew_spike(before: Body, after: Body) -> bool:
-    """Whether the outline now doubles back at a vertex where it ran fairly straight."""
-    old, new = _turns(before), _turns(after)
-    return len(old) == len(new) and bool(((old < STRAIGHT_TURN) & (new > SPIKE_TURN)).any())
-
-
-def _movable_vertices(bodies: list[Body], stations: Array) -> Array:
-    vertices = np.unique(all_vertices(bodies))
-    length = float(np.ptp(stations.real))
-    held = np.isin(vertices, all_vertices([body for body in bodies if body.fixed]))
-    buried = headroom(vertices, stations) > OUTCROP_DEPTH * length
-    near = np.abs(vertices.real - stations.real.mean()) < FARTHEST * length
-    movable = ~held & buried & near
-    if not movable.any():
-        raise InputError("No vertex can move: all are at the surface, far off the profile or on fixed bodies.")
-    return vertices[movable]
-
-
-class _ShapeFit:
-    """The unknowns are the shifts of the movable vertices, along and then up, and the free properties."""
-
-    def __init__(
-        self, bodies: list[Body], free: list[int], target: Target, max_shift: float | None, progress: Progress
-    ) -> None:
-        self._bodies = bodies
-        self._free = free
-        self._target = target
-        self._progress = progress
-        self._vertices = _movable_vertices(bodies, target.stations)
-        typical_shift = TYPICAL_SHIFT * float(np.ptp(target.stations.real))
-        self._max_shift = max_shift or typical_shift
-
-        name = target.measurement.fitted_property
-        values = np.array([getattr(bodies[number].properties, name) for number in free])
-        low, high = np.array([limits_of(bodies[number], name) for number in free]).reshape(-1, 2).T
-        # A property that starts at zero takes its scale from its limits.
-        least_scale = LEAST_PROPERTY_SCALE * (high - low) + SLIVER
-        value_scale = np.maximum(np.abs(values), least_scale)
-
-        count = len(self._vertices)
-        shift = np.full(count, self._max_shift)
-        rise = np.minimum(shift, MAX_RISE * headroom(self._vertices, target.stations))
-        self._lower = np.r_[-shift, -shift, low]
-        self._upper = np.r_[shift, rise, high + SLIVER]
-        self._start = np.r_[np.zeros(2 * count), values]
-        self._scale = np.r_[np.full(2 * count, typical_shift), value_scale]
-
-    def _positions(self, unknowns: Array) -> Array:
-        count = len(self._vertices)
-        return self._vertices + unknowns[:count] + 1j * unknowns[count : 2 * count]
-
-    def _model(self, unknowns: Array) -> list[Body]:
-        moves = dict(zip(self._vertices.tolist(), self._positions(unknowns).tolist()))
-        bodies = moved(self._bodies, moves)
-        for number, value in zip(self._free, unknowns[2 * len(self._vertices) :]):
-            bodies[number] = bodies[number].with_property(self._target.measurement.fitted_property, value)
-        return bodies
-
-    def _misfit(self, unknowns: Array) -> Array:
-        """Calculated, with the best regional, less observed."""
-        self._progress.check()
-        target = self._target
-        unexplained = target.observed - section_field(self._model(unknowns), target.stations, target.measurement)
-        return target.regional.fit(target.stations.real, unexplained) - unexplained
-
-    def _edge_fields(self, body: Body, start: Array, end: Array) -> Array:
-        # A very long strike stands for an endless one, whose large terms would swamp a difference.
-        strike = min(body.strike, LONG_STRIKE_SHIFTS * self._max_shift + LONG_STRIKE_METRES)
-        return edge_fields(start, end, strike, self._target.stations, self._target.measurement, body.properties)
-
-    def _jacobian(self, unknowns: Array) -> Array:
-        """A vertex touches only its two edges, so four more evaluations give the derivatives by all of them."""
-        target, bodies = self._target, self._model(unknowns)
-        count = len(self._vertices)
-        step = DIFFERENCE_STEP * self._max_shift
-        place = {vertex: number for number, vertex in enumerate(self._positions(unknowns).tolist())}
-        jacobian = np.zeros((len(target.stations), len(unknowns) + 1))  # the last column takes the fixed vertices
-
-        def add(vertices: Array, first_column: int, change: Array) -> None:
-            columns = [first_column + place[vertex] if vertex in place else -1 for vertex in vertices.tolist()]
-            np.add.at(jacobian.T, columns, change.T / step)
-
-        for body in bodies:
-            start, end = edges_of(body)
-            plain = self._edge_fields(body, start, end)
-            for first_column, nudge in ((0, step), (count, 1j * step)):
-                add(start, first_column, self._edge_fields(body, start + nudge, end) - plain)
-                add(end, first_column, self._edge_fields(body, start, end + nudge) - plain)
-        for column, number in enumerate(self._free, 2 * count):
-            jacobian[:, column] = target.unit_field(bodies[number])
-        # The regional is fitted anew at each step, so it absorbs its share of any change.
-        basis = np.linalg.qr(target.regional.columns(target.stations.real))[0]
-        return (jacobian - basis @ (basis.T @ jacobian))[:, :-1]
-
-    def solve(self, stiffness: float) -> list[Body]:
-        """``stiffness`` draws the unknowns back to where they began, which settles what the data leave open."""
-        observed = self._target.observed
-        spread = rms(observed - observed.mean()) or 1
-        pull = stiffness * spread * np.sqrt(len(observed) / len(self._start)) / self._scale
-        found = optimize.least_squares(
-            lambda unknowns: np.r_[self._misfit(unknowns), pull * (unknowns - self._start)],
-            np.clip(self._start, self._lower, self._upper),
-            lambda unknowns: np.vstack([self._jacobian(unknowns), np.diag(pull)]),
-            (self._lower, self._upper),
-            x_scale=self._scale,
-            method="dogbox",
-            ftol=TOLERANCE,
-            max_nfev=MAX_EVALUATIONS,
+    problem = ShapeFit(bodies, free, target, max_shift, progress)
+    search = _Search(problem, bodies, target.stations.real)
+    best = search.descend(problem.as_drawn)
+    if not search.is_done(best):
+        size = len(target.stations) * len(all_vertices(bodies))
+        for start in islice(search.other_starts(), max(RESTART_PAIRS // size, 1)):
+            found = search.descend(start)
+            if found.beats(best):
+                best = found
+            if search.is_done(best):
+                break
+    if not search.is_done(best):
+        # Taken as if it were drawn so, the best shape can get past what held it back.
+        found = search.descend(best.unknowns)
+        if found.beats(best):
+            best = found
+    fitted = problem.model(best.unknowns)
+    if best.misfit > max(STALLED_NOISES * best.noise, STALLED_SHARE * problem.spread):
+        warn(_stall_message(best, target.measurement.component.unit, problem.is_at_largest_shift(best.unknowns)))
+    needles = [f"'{body.name}'" for drawn, body in zip(bodies, fitted) if grew_needle(drawn, body)]
+    if needles:
+        warn(
+            f"The fit drew {some_of(needles)} out into a needle, whose tip the data hardly fix. Check the "
+            "contrast, or redraw the outline."
         )
-        return self._model(found.x)
+    return fitted
+
+
+def _stall_message(best: _Candidate, unit: str, is_at_largest_shift: bool) -> str:
+    message = f"The fit stalled at an RMS misfit of {best.misfit:.3g} {unit}"
+    if best.noise:
+        message += f", where the noise is about {best.noise:.2g} {unit}"
+    message += ". Check the contrasts and the regional, or add vertices or a body."
+    if is_at_largest_shift:
+        message += " Some vertices have moved as far as they may."
+    return message
+
+
+class _Search:
+    def __init__(self, problem: ShapeFit, drawn: list[Body], distance: Array) -> None:
+        self._problem = problem
+        self._drawn = drawn
+        self._distance = distance
+
+    def _judge(self, unknowns: Array) -> _Candidate:
+        bodies = self._problem.model(unknowns)
+        misfit = self._problem.misfit(bodies)
+        has_needle = any(map(grew_needle, self._drawn, bodies))
+        return _Candidate(unknowns, rms(misfit), profile_noise(self._distance, misfit), has_needle)
+
+    def is_done(self, candidate: _Candidate) -> bool:
+        enough = max(NEAR_NOISE * candidate.noise, EXACT * self._problem.spread)
+        return candidate.misfit <= enough and not candidate.has_needle
+
+    def descend(self, start: Array) -> _Candidate:
+        """The best fit on the way from stiff outlines to loose ones."""
+        best = last = self._judge(start)
+        idle = 0
+        for stiffness in STIFFNESSES:
+            last = self._judge(self._problem.solve(stiffness, last.unknowns, start))
+            if last.beats(best):
+                best = last
+                idle = 0
+            elif stiffness * self._problem.spread < last.misfit:
+                idle += 1
+            if idle == PATIENCE:
+                break
+        return best
+
+    def other_starts(self) -> Iterator[Array]:
+        """A body far from its anomaly feels no pull toward it, so each in turn is tried at other places."""
+        tried = [self._problem.as_drawn]
+        numbers = range(len(self._drawn))
+        for mismatch, order in product((self._unlikeness, self._misfit), (numbers, numbers[::-1])):
+            start = self._problem.as_drawn
+            for number in order:
+                places = [self._problem.displaced(start, number, *move) for move in product(SLIDES, DEEPENINGS)]
+                start = min([start, *places], key=mismatch)
+            if not any(np.array_equal(start, earlier) for earlier in tried):
+                tried.append(start)
+                yield start
+
+    def _misfit(self, unknowns: Array) -> float:
+        bodies = self._problem.model(unknowns)
+        return rms(self._problem.misfit(bodies)) if self._problem.is_allowed(bodies, unknowns) else np.inf
+
+    def _unlikeness(self, unknowns: Array) -> float:
+        """Minus the correlation with the anomaly, which does not reward a body for hiding at depth."""
+        bodies = self._problem.model(unknowns)
+        if not self._problem.is_allowed(bodies, unknowns):
+            return np.inf
+        anomaly = self._problem.anomaly
+        calculated = self._problem.misfit(bodies) + anomaly
+        return -float(calculated @ anomaly) / (rms(calculated) or 1)

@@ -118,7 +118,17 @@ def test_the_api_agrees_on_a_fitted_section():
     result = model(bodies, 100, observed, QUANTITY=1, FIT_PROPERTIES=True, FIT_VERTICES=True, **field)
     body = gravmag.Body(np.column_stack([BASIN.real, BASIN.imag]), 0, 0.01, 0.2, 50, 200, strike=9000)
     settings = {name.lower(): value for name, value in field.items()}
-    found = gravmag.fit_section(DISTANCE, 100, body, observed, vary="both", quantity="total_field", **settings)
+    with pytest.warns(gravmag.GravMagWarning, match="stalled"):  # the data have no remanence
+        found = gravmag.fit_section(DISTANCE, 100, body, observed, vary="both", quantity="total_field", **settings)
     for name in ("calculated", "regional", "residual"):
         assert found[name] == pytest.approx(result.columns()[name], abs=1e-6)
     assert found["rms"] == pytest.approx(result["RMS"])
+
+
+def test_a_stalled_fit_warns_in_the_log_and_in_python():
+    observed = fields.prism_gravity(DISTANCE, 0, 0, (-3000, 2600, -1e6, 1e6, 0, 2500), -400)
+    result = model(polygons(BASIN, density=[-400]), observed=observed, FIT_VERTICES=True, MAX_SHIFT=50)
+    assert "The fit stalled" in result.log.warnings[0]
+    body = gravmag.Body(np.column_stack([BASIN.real, BASIN.imag]), -400)
+    with pytest.warns(gravmag.GravMagWarning, match="The fit stalled"):
+        gravmag.fit_section(DISTANCE, 0, body, observed, vary="vertices", max_shift=50)

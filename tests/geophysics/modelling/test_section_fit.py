@@ -22,7 +22,7 @@ def gravity(floor, density, left=-2000, right=1500):
 
 
 def fitted(bodies, observed, **options):
-    return fit_section(bodies, DISTANCE + 0j, observed, Measurement(), FitOptions(**options))
+    return fit_section(bodies, DISTANCE + 0j, observed, Measurement(), FitOptions(**options), lambda _: None)
 
 
 def test_a_density_is_found_beside_a_fixed_body_and_a_sloping_regional():

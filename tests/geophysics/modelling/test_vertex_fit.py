@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 from gravmag.processing.geophysics.basics.progress import SILENT
-from gravmag.processing.geophysics.forward.measurement import Measurement, Properties
-from gravmag.processing.geophysics.forward.polygons import Body
+from gravmag.processing.geophysics.forward.measurement import Component, Measurement, Properties
+from gravmag.processing.geophysics.forward.polygons import Body, section_field
 from gravmag.processing.geophysics.modelling.linear_fit import Regional
-from gravmag.processing.geophysics.modelling.vertex_fit import Target, fit_vertices, headroom
+from gravmag.processing.geophysics.modelling.shape_fit import Target, headroom
+from gravmag.processing.geophysics.modelling.vertex_fit import fit_vertices
 from support import fields
 
 DISTANCE = np.linspace(-6000, 6000, 61)
@@ -18,7 +19,12 @@ def box(left, right, top, floor, density, fixed=False):
 def fitted(bodies, top, floor, density, free=()):
     observed = fields.prism_gravity(DISTANCE, 0, 0, (-2000, 2000, -4000, 4000, top, floor), density)
     return fit_vertices(
-        bodies, list(free), Target(DISTANCE + 0j, observed, Measurement(), Regional()), None, SILENT
+        bodies,
+        list(free),
+        Target(DISTANCE + 0j, observed, Measurement(), Regional()),
+        None,
+        SILENT,
+        lambda _: None,
     )
 
 
@@ -46,3 +52,55 @@ def test_a_density_is_fitted_with_the_floor():
 def test_no_vertex_rises_above_the_stations():
     (body,) = fitted([box(-2000, 2000, 100, 900, 200)], 0, 900, 400)
     assert body.rings[0].imag.max() < 0
+
+
+def fit_and_doubts(bodies, observed, measurement=None, max_shift=None):
+    """The fitted bodies, their RMS misfit and the warnings."""
+    target = Target(DISTANCE + 0j, observed, measurement or Measurement(), Regional())
+    doubts = []
+    found = fit_vertices(bodies, [], target, max_shift, SILENT, doubts.append)
+    return found, np.std(observed - section_field(found, target.stations, target.measurement)), doubts
+
+
+def noisy_graben(seed):
+    noise = np.random.default_rng(seed).normal(0, 0.05, len(DISTANCE))
+    return fields.prism_gravity(DISTANCE, 0, 0, (-2000, 2000, -4000, 4000, 0, 900), -300) + noise
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_any_poor_start_reaches_the_noise_without_a_needle(seed):
+    random = np.random.default_rng(seed)
+    floor = np.linspace(1500, -1500, random.integers(3, 11)) - 1j * random.uniform(200, 2500)
+    start = Body("fill", (np.r_[-2000, 2000, floor],), Properties(-300), strike=8000)
+    (body,), misfit, doubts = fit_and_doubts([start], noisy_graben(seed))
+    assert misfit < 0.07
+    assert body.rings[0].imag.min() == pytest.approx(-900, rel=0.25)
+    assert not doubts
+
+
+def test_magnetic_bodies_are_found_from_beside_their_anomalies():
+    def block(centre, top):
+        return Body("plug", box(centre - 300, centre + 300, top, 1500, 0).rings, Properties(0, 0.03))
+
+    measurement = Measurement(Component.TOTAL_FIELD, -30, 0, 40_000, -90)
+    observed = section_field([block(-2500, 250), block(2000, 400)], DISTANCE + 0j, measurement)
+    observed += np.random.default_rng(0).normal(0, 1, len(DISTANCE))
+    found, misfit, doubts = fit_and_doubts([block(-4500, 800), block(4000, 800)], observed, measurement)
+    assert [body.rings[0][:2].mean() for body in found] == pytest.approx([-2500 - 250j, 2000 - 400j], abs=60)
+    assert misfit < 1.4
+    assert not doubts
+
+
+def test_a_fit_that_is_held_back_says_so():
+    _, _, (doubt,) = fit_and_doubts([box(-2000, 2000, 0, 300, -300)], noisy_graben(0), max_shift=100)
+    assert "stalled" in doubt
+    assert "as far as they may" in doubt
+
+
+def test_a_needle_that_the_data_demand_is_named():
+    def wedge(depth):
+        return Body("wedge", (np.array([-400, 400, -1j * depth]),), Properties(500))
+
+    observed = section_field([wedge(3000)], DISTANCE + 0j, Measurement())
+    _, _, (doubt,) = fit_and_doubts([wedge(600)], observed)
+    assert "'wedge' out into a needle" in doubt
