@@ -208,7 +208,7 @@ class SectionDock(QDockWidget):
         }
         for text, allowed in enabled.items():
             self.buttons[text].setEnabled(bool(allowed))
-        status = self._doubt()
+        status = f"{document.fit_doubt} {self._doubt()}".strip() if document else ""
         if placed and not status:
             status = GESTURES
         if document and misfit is not None:
@@ -299,6 +299,8 @@ class SectionDock(QDockWidget):
         with self._reporting(), suppress(Cancelled):
             if self.document:
                 self.document.fit(not vertices, vertices, Progress(report))
+                if self.document.fit_doubt:
+                    self._complain(self.document.fit_doubt)
         dialog.close()
         dialog.deleteLater()
 
