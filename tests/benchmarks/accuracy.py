@@ -9,7 +9,7 @@ import problems  # noqa: F401 - loads the package gravmag
 # isort: split
 import gravmag
 from scipy import ndimage
-from support import districts, real_geology
+from support import districts, real_geology, station_surveys
 from support.data import SHARED
 
 SEEDS = range(100, 120)
@@ -91,6 +91,18 @@ def show_cover():
             scores.append(np.abs(miss - (np.nanmean(miss) if task == "pole" else 0)) / found["error"])
         known = np.array(scores)[np.isfinite(scores)]
         print(f"  {name:<32}{100 * np.mean(known < 1):>10.0f}{100 * np.mean(known < 2):>10.0f}", flush=True)
+
+
+def confidence_verdicts():
+    warnings.simplefilter("ignore")
+    sizes = [(200, 0.1), (400, 0.03), (500, 0.01), (800, 0.05), (1000, 0.2), (1200, 0.02)]
+    verdicts = {}
+    for kind in ("few", "crowded"):
+        trials = [station_surveys.trial(kind, 100 + n, *size, is_stated=n % 2) for n, size in enumerate(sizes)]
+        verdicts[f"Made up, {kind}"] = station_surveys.pooled(trials)
+    for name in real_geology.SURVEYS if SHARED.exists() else []:
+        verdicts[name] = station_surveys.pooled([station_surveys.real_trial(name, 100 + n) for n in range(3)])
+    return verdicts
 
 
 def compare_roots(peer):

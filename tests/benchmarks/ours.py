@@ -21,7 +21,7 @@ from gravmag.processing.geophysics.modelling import basement_iteration, regulari
 from gravmag.processing.geophysics.reduction import terrain_integral
 from measure import serve, timed
 from problems import CELL
-from support import data, fields
+from support import data, fields, station_surveys
 
 
 def terrain_correction():
@@ -129,6 +129,16 @@ def write_osborne():
     table.tofile("osborne.bin")
     np.savetxt("osborne.csv", table, "%.2f", ",", header="x,y,value", comments="")
     return algorithm("importtable", {"INPUT": "osborne.csv", "CRS": "EPSG:32754", "OUTPUT": "osborne.gpkg"})
+
+
+def write_stations(name, count):
+    random = np.random.default_rng(0)
+    x, y = station_surveys.stations(random, count)
+    values = station_surveys.gravity(x, y, station_surveys.bodies("crowded", random)) + random.normal(
+        0, 0.03, count
+    )
+    np.savetxt(name, np.c_[x + 490e3, y + 9.8e6, values], "%.4f", ",", header="x,y,value", comments="")
+    return {}
 
 
 def write_table(name, count):

@@ -1,6 +1,7 @@
 """Runs the benchmarks named on the command line, or all, and prints each figure beside its target."""
 
 import os
+import runpy
 import sys
 from functools import partial
 from pathlib import Path
@@ -16,7 +17,10 @@ peer = partial(call, os.environ["PEER_PYTHON"], "peers")
 
 
 def show(label, value, unit="", least=None, most=None):
-    target = f"at least {least:g}" if least is not None else f"at most {most:g}" if most is not None else ""
+    limits = [
+        f"{words} {limit:g}" for words, limit in (("at least", least), ("at most", most)) if limit is not None
+    ]
+    target = ", ".join(limits)
     missed = (least is not None and not value >= least) or (most is not None and not value <= most)
     print(f"  {label:<52}{value:>9.3g} {unit:<6}{target:<15}{'MISSED' * missed}".rstrip(), flush=True)
 
@@ -94,6 +98,29 @@ def errors():
     accuracy.show_cover()
 
 
+def cover():
+    """Per cent of the cases whose miss is within one and two stated errors, which should be 68 and 95"""
+    for module in sorted(Path(__file__).with_name("cover").glob("*.py")):
+        for label, scores in runpy.run_path(str(module))["misses"]().items():
+            within = [100 * np.mean(np.asarray(scores) <= errors) for errors in (1, 2)]
+            print(f"  {label:<60}{len(scores):>8,}{within[0]:>6.0f}{within[1]:>6.0f}", flush=True)
+
+
+def confidence():
+    """2,000 stations with the defaults; then how often sure signs are right, and depth ranges hold"""
+    ours("write_stations", "stations.csv", 2000)
+    algorithm("importtable", INPUT="stations.csv", CRS="EPSG:32737", OUTPUT="stations.gpkg")
+    outputs = {"OUTPUT": "positive.tif", "EDGES": "edges.tif", "DEPTHS": "depths.gpkg"}
+    cost("From file to file", algorithm("confidence", INPUT="stations.gpkg", FIELD="value", **outputs), 60, 2)
+    for name, verdict in accuracy.confidence_verdicts().items():
+        is_sure = verdict.sureness >= 0.9
+        show(f"{name}: cells whose sign is 90 % sure", 100 * is_sure.mean(), "%")
+        show("  right", 100 * verdict.is_right[is_sure].mean(), "%", least=90)
+        show(f"  of {len(verdict.found)} depths, there in perfect data", 100 * verdict.is_real.mean(), "%")
+        show("  of those found by 80 % of the draws", 100 * verdict.is_real[verdict.found >= 0.8].mean(), "%")
+        show("  ranges that hold the depth", 100 * verdict.is_held.mean(), "%", least=80, most=97)
+
+
 def isostasy():
     """Airy's roots under southern Africa, beside Harmonica's prisms"""
     if not SHARED.exists():
@@ -165,6 +192,8 @@ BENCHMARKS = [
     tilt,
     filters,
     errors,
+    cover,
+    confidence,
     isostasy,
     large,
     euler,

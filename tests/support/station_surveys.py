@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import gravmag
 import numpy as np
+from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from . import fields
+from . import fields, real_geology
 
 SIDE = 20_000.0
 
@@ -78,6 +79,18 @@ def trial(kind, seed, count, noise, is_stated, **options):
     nodes = np.meshgrid(*result["positive"][1:])
     perfect = gravity(*nodes, blocks)
     return judge(result, perfect, perfect - gravity(*nodes, blocks, 1.0))
+
+
+def real_trial(name, seed, count=900):
+    """Stations with 1 nT of noise on a window of a real survey, seen from two cells higher."""
+    _, _, cell, at_pole = real_geology.window(name, 90, seed)
+    axis = cell * np.arange(float(len(at_pole)))
+    perfect = gravmag.upward_continuation(at_pole, axis, axis, 2 * cell)
+    random = np.random.default_rng(seed)
+    x, y = random.uniform(0, axis[-1], (2, count))
+    values = ndimage.map_coordinates(perfect, [y / cell, x / cell]) + random.normal(0, 1, count)
+    result = gravmag.confidence(values, x, y, None, cell, extent=2 * [-cell / 2, axis[-1] + cell / 2])
+    return judge(result, perfect, perfect - gravmag.upward_continuation(perfect, axis, axis, 1))
 
 
 def pooled(verdicts):

@@ -11,6 +11,7 @@ from ...layers.raster import Raster
 from ..framework import groups
 from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
 from ..framework.run import Run
+from . import heights
 from .solutions import INDEX_TABLE, add_tolerance, write_solutions
 
 CLUSTER_MARKER = 3.2  # mm
@@ -48,6 +49,7 @@ class Euler(Algorithm):
         A window's <b>depth_err</b> only ranks the solutions by their fit. It leaves out a wrong index, the
         fields of neighbours, and noise, which makes depths too small: the true miss is often five times as
         large. The clusters' errors allow for neighbours and noise, but still not for a wrong index."""
+        + heights.HEIGHTS_HELP
     )
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
@@ -102,10 +104,14 @@ class Euler(Algorithm):
             integer=True,
             advanced=True,
         )
+        heights.add_heights(self)
         self.addLayerOutput(self.OUTPUT, "Euler depths", "Coloured by depth; the larger, the better determined.")
         self.addLayerOutput(
             self.CLUSTERS, "Euler clusters", "One point for each tight group of solutions.", optional=True
         )
+
+    def checkSettings(self, run: Run) -> None:
+        heights.check_heights(run)
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:

@@ -21,6 +21,7 @@ from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Resu
 from ..framework.number_lists import read_numbers
 from ..framework.outputs import Look, write_layer, write_report
 from ..framework.run import Run
+from . import heights
 from .solutions import INDEX_TABLE, add_tolerance
 
 
@@ -52,6 +53,7 @@ class EulerProfile(Algorithm):
         the fields of neighbours, and noise, which makes depths too small. Even with the right index, twice that
         error covers the truth only about half the time."""
         + INDEX_TABLE
+        + heights.HEIGHTS_HELP
     )
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
@@ -61,8 +63,12 @@ class EulerProfile(Algorithm):
         self.addText(self.WINDOWS, "Window lengths (samples)", "Parted by spaces. If empty, 7 11 19.")
         add_tolerance(self, self.TOLERANCE, euler.DEFAULT_TOLERANCE)
         add_corridor(self)
+        heights.add_heights(self)
         self.addLayerOutput(self.OUTPUT, "Euler profile depths", "Points on the line.")
         self.addReport("The section.")
+
+    def checkSettings(self, run: Run) -> None:
+        heights.check_heights(run)
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
@@ -113,5 +119,8 @@ class EulerProfile(Algorithm):
         columns = solutions.columns()
         columns["line"] = np.repeat([line.number for line in lines], [len(own) for own in found])
         x, y = np.concatenate([line.positions(own.distance) for line, own in zip(lines, found)], axis=1)
-        look = Look(Quantity("Euler profile depths", "m"), depth_points(solutions.depth, solutions.depth_error))
-        write_layer(run, self.OUTPUT, columns, Points(x, y), lines[0].plane.crs, look)
+        points, crs = Points(x, y), lines[0].plane.crs
+        columns |= heights.height_columns(run, solutions.depth, points, crs)
+        style = depth_points(solutions.depth, solutions.depth_error)
+        look = Look(Quantity("Euler profile depths", "m"), style, heights.FIELDS)
+        write_layer(run, self.OUTPUT, columns, points, crs, look)

@@ -15,6 +15,7 @@ from ..framework import groups
 from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
 from ..framework.number_lists import read_numbers
 from ..framework.run import Run
+from . import heights
 from .solutions import INDEX_TABLE, MARKER, add_tolerance, write_solutions
 
 FEW_SOURCES = 50  # fewer get the larger marker
@@ -43,6 +44,7 @@ class EulerSources(Algorithm):
         nearly always reaches the body under the point. It reaches the top of a thin dike among neighbours only
         about four times in five."""
         + INDEX_TABLE
+        + heights.HEIGHTS_HELP
     )
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
@@ -61,7 +63,11 @@ class EulerSources(Algorithm):
             most=100,
         )
         add_tolerance(self, self.TOLERANCE, DEFAULT_TOLERANCE)
+        heights.add_heights(self)
         self.addLayerOutput(self.OUTPUT, "Euler sources", "Coloured by depth; the larger, the better determined.")
+
+    def checkSettings(self, run: Run) -> None:
+        heights.check_heights(run)
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:

@@ -10,6 +10,7 @@ from ...presentation.vector_style import depth_points
 from ..framework.algorithm import Algorithm
 from ..framework.outputs import Look, write_layer
 from ..framework.run import Run
+from . import heights
 
 MARKER = 2.2  # mm
 INDEX_TABLE = """
@@ -45,7 +46,9 @@ def write_solutions(
         "depth_err": Quantity("Standard error of depth", "m"),
         "xy_err": Quantity("Standard error of position", "m"),
         "base": base,
+        **heights.FIELDS,
     }
     look = Look(Quantity(title, "m"), depth_points(solutions.depth, solutions.depth_error, size), fields)
     points = Points(*raster.frame.to_map(solutions.east, solutions.north))
-    write_layer(run, name, solutions.columns(), points, raster.frame.crs, look)
+    columns = solutions.columns() | heights.height_columns(run, solutions.depth, points, raster.frame.crs)
+    write_layer(run, name, columns, points, raster.frame.crs, look)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -105,7 +105,8 @@ def write_layer(run: Run, name: str, columns: Columns, geometries: Points | Shap
     address = _fill(run, destination, path, layout, features, row_count(columns))
     if bulk and path is not None and isinstance(geometries, Points):
         geopackage.fill_point_table(path, columns, geometries, run.progress.part(0.85, 1))
-    _finish_layer(run, destination, address, crs, look)
+    described = {name: quantity for name, quantity in look.fields.items() if name in columns}
+    _finish_layer(run, destination, address, crs, replace(look, fields=described))
 
 
 def write_features(

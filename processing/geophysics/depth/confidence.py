@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..basics.errors import InputError
-from ..basics.grid import Array, Grid, Lattice, Stations
+from ..basics.grid import Array, Grid, Lattice, Stations, sample_bilinear
 from ..basics.lazy import ndimage
 from ..basics.machine import require_memory
 from ..basics.messages import MUTE, Chose, Journal, Warn
@@ -27,6 +27,7 @@ from ..gridding.station_layout import Survey
 from . import euler
 from .depth_ranges import DepthRanges, match_clusters
 from .euler_clusters import cluster_solutions, default_radius, default_size
+from .settled_signal import SettledSignal
 from .solutions import Solutions
 
 DEFAULT_DRAWS = 100
@@ -34,6 +35,7 @@ LEAST_DRAWS = 20
 DEFAULT_LEAST_FOUND = 50  # % of the draws; what fewer find is seldom there in perfect data
 LEAST_STATIONS = 15
 SURE = 0.9
+LEAST_SETTLED = 0.5  # of the variance of the gradient around a depth cluster
 EDGE_REACH = 0.25  # of the spacing: stations place no edge more finely, and show none that is narrower
 MOST_DEFAULT_CELLS = 50_000  # keeps a run with the default cell size under a minute
 AVERAGED_FROM = 5000  # stations
@@ -111,6 +113,7 @@ def assess_confidence(
     edge = np.zeros(lattice.shape)
     reach = lattice.cell * max(round(EDGE_REACH * survey.spacing.typical / lattice.cell), 1)
     clusters = []
+    signal = SettledSignal(blank, settings.window)
     for field, east, north, down in simulation.draws(textures, lattice, blank, random, progress.part(0.2, 1)):
         grid = Grid(field, lattice.cell, lattice.cell)
         positive += down > 0  # the tilt has the sign of the vertical derivative
@@ -118,6 +121,7 @@ def assess_confidence(
             edge += _near_lineaments(grid.with_values(east), grid.with_values(north), reach)
         if settings.with_depths:
             clusters.append(_euler_clusters(grid, [east, north, down], settings))
+            signal.add([east, north, down])
 
     is_sure = np.maximum(positive, settings.draws - positive)[~blank] / settings.draws >= SURE
     positive = np.where(blank, np.nan, positive / settings.draws)
@@ -127,8 +131,8 @@ def assess_confidence(
         journal.log(f"A cell counts as an edge if a lineament passes within about {reach:g} m.")
         result = replace(result, edge=np.where(blank, np.nan, edge / settings.draws))
     if settings.with_depths:
-        radius = default_radius(Grid(positive, lattice.cell, lattice.cell), settings.window)
-        result = replace(result, depths=_depth_ranges(clusters, radius, settings.least_found, journal))
+        settled = Grid(signal.share(), lattice.cell, lattice.cell)
+        result = replace(result, depths=_depth_ranges(clusters, settled, settings, journal))
     return result
 
 
@@ -198,8 +202,16 @@ def _euler_clusters(grid: Grid, gradient: list[Array], settings: ConfidenceSetti
     return cluster_solutions(solutions, default_radius(grid, settings.window), default_size(settings.window), MUTE)
 
 
-def _depth_ranges(clusters: list[Solutions], radius: float, least_found: float, journal: Journal) -> DepthRanges:
-    ranges = match_clusters(clusters, radius, least_found / 100)
+def _depth_ranges(
+    clusters: list[Solutions], settled: Grid, settings: ConfidenceSettings, journal: Journal
+) -> DepthRanges:
+    least_found = settings.least_found
+    ranges = match_clusters(clusters, default_radius(settled, settings.window), least_found / 100)
+    share = sample_bilinear(settled.values, ranges.north / settled.dy, ranges.east / settled.dx)
+    is_real = share >= LEAST_SETTLED
+    if not is_real.all():
+        journal.log(f"Clusters left out because they lie on anomalies within the doubt: {np.sum(~is_real):,}.")
+    ranges = ranges.take(is_real)
     if len(ranges.depth):
         journal.log(f"Depth clusters that at least {least_found:g} % of the draws find: {len(ranges.depth):,}.")
     else:

@@ -15,7 +15,7 @@ LOW, HIGH = 0.05, 0.95  # the ends of a depth range, as shares of the draws
 LEAST_DRAWS = 5  # a cluster that fewer find has no range to speak of
 # Real bodies have sharper edges and quieter surroundings than random fields, so the draws scatter too little.
 # Each end's ratio to the median is raised to this power, with which the range holds about nine times in ten.
-WIDENING = 1.3
+WIDENING = 1.45
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,9 @@ class DepthRanges:
     shallowest: Array
     deepest: Array
     found: Array  # the share of the draws, from 0 to 1
+
+    def take(self, selection: Array) -> DepthRanges:
+        return DepthRanges(*(column[selection] for column in vars(self).values()))
 
     def columns(self) -> dict[str, Array]:
         return {"depth": self.depth, "depth_lo": self.shallowest, "depth_hi": self.deepest, "found": self.found}

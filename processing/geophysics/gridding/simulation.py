@@ -53,7 +53,7 @@ class Simulation:
         self._stations = stations
         self._positions = stations.positions
         self._variance = variance
-        self._depths = sheet_depths(cell, float(np.ptp(self._positions, axis=0).max()) / 2)
+        self._depths = sheet_depths(cell, float(np.ptp(self._positions, axis=0).max()))
         middles = spread_out(self._positions, min(FAR_STATIONS, len(stations)))
         self._far = spatial.cKDTree(self._positions).query(middles)[1]
         self._likelihood = Likelihood(stations, variance, self._depths, spacing)

@@ -17,6 +17,7 @@ from ..basics.lazy import special
 from ..basics.machine import chunks
 
 SHALLOWEST_CELLS = 0.75  # a shallower sheet's field would not be resolved by the cells
+DEEPEST = 2  # times the survey's extent: so distant a source still shifts the vertical derivative
 DEPTH_RATIO = 2.0  # of each sheet to the one above
 WAVES = 64  # in a random field, for each sheet
 CHUNK_POINTS = 2000
@@ -50,9 +51,9 @@ class Texture:
 
 
 def sheet_depths(cell: float, extent: float) -> Array:
-    """Depths in metres, from the least that cells of this size resolve to about the survey's extent."""
+    """Depths in metres, from the least that cells of this size resolve to well beyond the survey's extent."""
     shallowest = SHALLOWEST_CELLS * cell
-    count = math.ceil(math.log(max(extent / shallowest, DEPTH_RATIO), DEPTH_RATIO))
+    count = math.ceil(math.log(max(DEEPEST * extent / shallowest, DEPTH_RATIO), DEPTH_RATIO))
     return shallowest * DEPTH_RATIO ** np.arange(count + 1)
 
 
