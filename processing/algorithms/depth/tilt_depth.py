@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from ...geophysics.depth.tilt_depth import DEFAULT_ASYMMETRY, GRIDS_IN_MEMORY, Source, TiltSettings, tilt_depths
-from ...layers.provenance import Quantity
 from ...layers.quantities import ANOMALY_OR_TILT
-from ...layers.vector_writer import Points
-from ...presentation.vector_style import depth_points
 from ..filters.spectral import SpectralAlgorithm
 from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
-from ..framework.outputs import Look, write_layer
 from ..framework.run import Run
+from .contacts import add_height, write_contact_depths
 
 SOURCES = {
     "Magnetic contact": Source.MAGNETIC_CONTACT,
@@ -37,15 +34,16 @@ class TiltDepth(SpectralAlgorithm):
         vertical derivative, which by Poisson's relation behaves like that magnetic field. <b>Gravity step</b>
         assumes the edge of a thin sheet, or a fault of small throw, and gives the depth of its middle.
 
-        Narrow or thin bodies and close neighbours make depths too shallow. <b>depth_err</b> is half the
-        difference between the two sides' distances, and shows where the shape does not fit."""
+        The anomaly is continued upward as far as its noise requires, and contours within the noise are dropped.
+        A tilt map allows neither, so give the anomaly if you have it.
+
+        Narrow or thin bodies and close neighbours make depths too shallow. <b>depth_err</b> is a standard error,
+        from noise and from how badly the shape fits a contact."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addGridInput(holds=ANOMALY_OR_TILT)
         self.addChoice(self.SOURCE, "Kind of source", "See the help for what each assumes.", list(SOURCES))
-        self.addNumber(
-            self.HEIGHT, "Continue upward first (m)", "Calms noise; it is taken off the depths again.", 0, least=0
-        )
+        add_height(self, self.HEIGHT)
         self.addNumber(
             self.ASYMMETRY,
             "Largest ratio of the two distances",
@@ -62,13 +60,11 @@ class TiltDepth(SpectralAlgorithm):
             raster, padding = self.readForTransform(run, GRIDS_IN_MEMORY)
             settings = TiltSettings(
                 source=run.option(self.SOURCE, list(SOURCES.values())),
-                height=run.number(self.HEIGHT),
+                height=run.optional(self.HEIGHT),
                 asymmetry=run.number(self.ASYMMETRY),
                 padding=padding,
             )
-            found = tilt_depths(raster.grid, raster.quantity.unit, settings, run, run.progress.part(0.1, 0.85))
-            points = Points(*raster.frame.to_map(found.east, found.north))
-            style = depth_points(found.depth, size=1.5)
-            look = Look(Quantity("Tilt depths", "m"), style, {"depth": Quantity("Depth", "m")})
-            write_layer(run, self.OUTPUT, found.columns(), points, raster.frame.crs, look)
+            progress = run.progress.part(0.1, 0.85)
+            found = tilt_depths(raster.grid, raster.quantity.unit, settings, run, run.chose, progress)
+            write_contact_depths(run, self.OUTPUT, found, raster, "Tilt depths")
         return run.results

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import fields, gis
+from support import contacts, fields, gis
 from support.scenes import BLOCK, X, Y
 
 
@@ -18,3 +18,15 @@ def test_tilt_depth_of_a_block(tmp_path, source, values, depth):
     assert np.median(found["depth"]) == pytest.approx(depth, rel=0.15)
     east_side = (found["@x"] > 504_000) & (abs(found["@y"] - 98e5) < 1000)
     assert np.abs(np.sin(np.radians(found["strike"][east_side]))).max() < 0.1
+
+
+def test_an_empty_height_is_chosen_and_a_height_of_zero_is_kept(tmp_path):
+    x, y = fields.mesh(70, 70)
+    values = contacts.Block(300, 5000, 4000, 4500).gravity(x, y)
+    path = gis.write_raster(tmp_path / "g.tif", contacts.with_noise(values, 0.001, np.random.default_rng(0)))
+    chosen, given = gis.Log(), gis.Log()
+    found = gis.run("tiltdepth", chosen, INPUT=path, SOURCE=1).columns()
+    assert np.median(found["depth"]) == pytest.approx(300, rel=0.2)
+    assert any(line.startswith("Continue upward first (m): ") for line in chosen.lines)
+    gis.run("tiltdepth", given, INPUT=path, SOURCE=1, HEIGHT=0)
+    assert "noise dominates" in given.warnings[0]
