@@ -15,17 +15,24 @@ from ..geophysics.depth import euler as windowed
 from ..geophysics.depth import euler_clusters as clustering
 from ..geophysics.depth import euler_profile as profiles
 from ..geophysics.depth import euler_sources as sources
-from ..geophysics.depth import tilt_depth as contours
 from ..geophysics.depth.solutions import Solutions
 from ..geophysics.filters.wavenumber import require_transform_memory
-from .arguments import CallersGrid, CallersPoints, columns, one_of, read_grid, read_points
+from .arguments import CallersGrid, CallersPoints, columns, read_grid, read_points
 from .body_arguments import vertices_of
+from .contact_depths import placed, source_parameters, tilt_depth
 from .coordinates import as_crs
 from .data_arrays import Function, is_data_array, takes_grid
-from .options import number, number_list, padding_share, require_at_least, whole_number
+from .options import number, number_list, require_at_least, whole_number
 from .results import JOURNAL, log_choice
 
-__all__: list[str] = ["euler", "euler_clusters", "euler_profile", "euler_sources", "tilt_depth"]
+__all__: list[str] = [
+    "euler",
+    "euler_clusters",
+    "euler_profile",
+    "euler_sources",
+    "source_parameters",
+    "tilt_depth",
+]
 
 _ONLY_LINE = 1  # its number in messages
 
@@ -61,7 +68,7 @@ def euler(
     """
     given = read_grid(values, east, north, crs)
     acceptance = windowed.Acceptance(tolerance, min_depth, max_depth, max_distance)
-    found = _placed(given, _deconvolve(given, structural_index, window, acceptance, vertical_gradient))
+    found = placed(given, _deconvolve(given, structural_index, window, acceptance, vertical_gradient))
     del found["si"]  # it is the caller's own
     return found
 
@@ -101,7 +108,7 @@ def euler_clusters(
     if min_count is None:
         min_count = clustering.default_size(window)
         log_choice("min_count", min_count, "from the window")
-    return _placed(given, clustering.cluster_solutions(found, radius, min_count, JOURNAL))
+    return placed(given, clustering.cluster_solutions(found, radius, min_count, JOURNAL))
 
 
 @takes_grid
@@ -130,7 +137,7 @@ def euler_sources(
         raise InputError("threshold must be from 0 to 100 % of the strongest peak.")
     given = read_grid(values, east, north, crs)
     require_transform_memory(given.grid.shape, None, sources.GRIDS_IN_MEMORY)
-    return _placed(given, sources.find_sources(given.grid, indices, threshold, tolerance, JOURNAL))
+    return placed(given, sources.find_sources(given.grid, indices, threshold, tolerance, JOURNAL))
 
 
 def _takes_grid_or_stations(function: Function) -> Function:
@@ -195,45 +202,6 @@ def euler_profile(
         profile = _station_profile(readings, x, y, plane, track, corridor, spacing)
     (found,) = profiles.euler_profiles([profile], search, JOURNAL)
     x, y = positions(found.distance)
-    return {"east": x, "north": y, **found.columns()}
-
-
-@takes_grid
-def tilt_depth(
-    values: ArrayLike,
-    east: ArrayLike,
-    north: ArrayLike,
-    *,
-    source: str = "magnetic contact",
-    height: float = 0,
-    asymmetry: float = contours.DEFAULT_ASYMMETRY,
-    is_tilt: bool = False,
-    padding: float | None = None,
-    crs: Any = None,
-) -> dict[str, Array]:
-    """Depths at points ``east`` and ``north`` along the tilt's zero contour, as a dict of arrays.
-
-    ``depth`` is the mean of the distances to the +45° and −45° contours, in metres below the grid, and
-    ``depth_err`` half their difference. ``strike`` is the contour's, in degrees clockwise from true north.
-
-    source: "magnetic contact", for a field reduced to the pole, and "gravity contact" give the top of a vertical
-        contact that reaches far down. "gravity step" gives the middle of the edge of a thin sheet.
-    height: Metres by which to continue upward first, to calm noise. They are taken off the depths again.
-    asymmetry: The largest ratio of the two distances. More lopsided points are dropped.
-    is_tilt: The values are already the tilt, in degrees, and not the anomaly.
-    padding: As for ``horizontal_gradient``.
-    """
-    require_at_least(1, asymmetry=asymmetry)
-    kind = one_of("source", source, {each.value: each for each in contours.Source})
-    given = read_grid(values, east, north, crs)
-    share = padding_share(given.grid, padding, contours.GRIDS_IN_MEMORY)
-    settings = contours.TiltSettings(kind, number("height", height, least=0), asymmetry, share)
-    unit = "°" if is_tilt else ""
-    return _placed(given, contours.tilt_depths(given.grid, unit, settings, JOURNAL))
-
-
-def _placed(given: CallersGrid, found: Solutions | contours.TiltDepths) -> dict[str, Array]:
-    x, y = given.to_caller(found.east, found.north)
     return {"east": x, "north": y, **found.columns()}
 
 

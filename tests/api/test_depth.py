@@ -92,6 +92,9 @@ def test_tilt_depth_from_the_anomaly_or_its_tilt():
         ("tilt_depth", {"source": "dike"}, "'gravity step'"),
         ("tilt_depth", {"height": -1}, "height must be"),
         ("tilt_depth", {"asymmetry": 0.5}, "asymmetry must be at least 1"),
+        ("source_parameters", {"source": "sphere"}, "'magnetic dike'"),
+        ("source_parameters", {"height": -1}, "height must be"),
+        ("source_parameters", {"tolerance": -1}, "tolerance must be"),
     ],
 )
 def test_bad_options_are_named(function, options, message):
