@@ -25,7 +25,7 @@ EDGE_REACH = 1.5  # distances around a point, where there must be data: the data
 STRIKE_REACH = 0.5  # distances from a crest, where the strike is read
 CENTRING = 0.4  # distances to each side, within which a ridge's middle is sought
 GRAVITY_CONTACT = -1  # its structural index
-# There a body's other edges make the second derivative's depth too great, and its base makes the first's too small.
+# There a body's other edges make the second derivative's depth too great, and its base the first's too small.
 EARLIER_WEIGHT = 1 / 3  # of the first
 NOISE_ERROR = 0.22  # the share by which that average errs, for each share of noise in the next derivative
 # Shares of the distance by which it errs, measured over blocks of known depth.
