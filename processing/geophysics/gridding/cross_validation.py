@@ -16,8 +16,9 @@ from .blocks import COINCIDENT, block_folds, gap_size
 from .coverage import default_cell_size
 from .equivalent_sources import predict_by_sources
 from .kriging import choose_variogram, prepare_stations
-from .kriging_equations import krige, outlier_noise
+from .kriging_equations import krige
 from .minimum_curvature import minimum_curvature
+from .screening import screen, without_gross_blunders
 from .station_layout import Survey, central
 
 CURVATURE = "minimumcurvature"
@@ -118,7 +119,8 @@ class _Gridders:
         self._spacing = spacing
         self._tension = tension
         self._lattice = Lattice.around(stations, cell)
-        self._variogram = choose_variogram(prepare_stations(stations, cell), progress=progress.step(0, 2))
+        sound = without_gross_blunders(prepare_stations(stations, cell), progress.part(0, 0.1))
+        self._variogram = choose_variogram(sound, progress=progress.part(0.1, 0.5))
         self._table = np.column_stack([stations.positions, height, stations.values])
         first_point = self._table[:1, :3]
         settings = predict_by_sources(self._table, first_point, spacing, progress=progress.step(1, 2)).settings
@@ -145,10 +147,16 @@ class _Gridders:
 
     def _by_kriging(self, held: Array, progress: Progress) -> Array:
         known = prepare_stations(self._stations.take(~held), self._lattice.cell)
-        doubt = outlier_noise(known, self._variogram, progress=progress.step(0, 2))
+        screening = screen(known, self._variogram, progress=progress.step(0, 2))
         targets = self._stations.positions[held]
         found = krige(
-            known, targets, self._variogram, with_error=False, extra_noise=doubt, progress=progress.step(1, 2)
+            known,
+            targets,
+            self._variogram,
+            with_error=False,
+            extra_noise=screening.extra_noise,
+            bodies=screening.bodies,
+            progress=progress.step(1, 2),
         )
         return found[0]
 

@@ -1,6 +1,7 @@
 """Gridding by kriging from start to end: averaging the stations, choosing the variogram, and the grids.
 
-The equations are in ``kriging_equations.py``, and the variogram's fit in ``variogram_fitting.py``.
+The equations are in ``kriging_equations.py``, the variogram's fit in ``variogram_fitting.py``, the search for
+blunders and small bodies in ``screening.py``, and the error's local scale in ``kriging_errors.py``.
 """
 
 from __future__ import annotations
@@ -11,11 +12,14 @@ import numpy as np
 
 from ..basics.errors import InputError
 from ..basics.grid import Array, Lattice, Stations
+from ..basics.lazy import spatial
 from ..basics.messages import Chose, Journal
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import significant
 from .blocks import COINCIDENT, average_blocks, block_folds, gap_size
-from .kriging_equations import krige, outlier_noise
+from .kriging_equations import krige
+from .kriging_errors import local_error
+from .screening import Screening, screen, without_gross_blunders
 from .station_layout import central, station_spacing
 from .variogram import Model, Variogram
 from .variogram_fitting import fit_variogram
@@ -44,9 +48,23 @@ NUMBERS = {
 class KrigingSettings:
     model: Model | None = None  # None for the best fit
     linear_drift: bool = False
-    robust: bool = True  # whether outlying stations count for less
+    robust: bool = True  # whether a station that stands out alone counts for less
     numbers: dict[str, float | None] = field(default_factory=dict)  # of ``NUMBERS``; the others are fitted
     convergence: float = 0.0  # the true azimuth of grid north, in degrees
+
+
+@dataclass(frozen=True)
+class Discounted:
+    """The stations that count for less, the worst first."""
+
+    index: Array  # among the stations as given
+    value: Array
+    expected: Array  # what the other stations predict there
+    score: Array  # the difference, in standard deviations of the ground around
+
+    def fields(self) -> dict[str, Array]:
+        residual = self.value - self.expected
+        return {"value": self.value, "expected": self.expected, "residual": residual, "score": self.score}
 
 
 @dataclass(frozen=True)
@@ -55,6 +73,8 @@ class KrigedGrid:
     error: Array | None
     stations: Stations  # as averaged
     variogram: Variogram
+    fitted_to: Stations  # those without the gross blunders
+    discounted: Discounted
 
 
 def grid_by_kriging(
@@ -72,21 +92,38 @@ def grid_by_kriging(
     if len(averaged) < len(stations):
         journal.note(f"{len(stations):,} points that lie close together were averaged into {len(averaged):,}.")
     linear = settings.linear_drift
-    variogram = choose_variogram(averaged, settings.model, linear, _given(settings), progress.part(0, 0.15))
+    given = _given(settings)
+    exact = given.get("nugget") == 0
+    sound = averaged if exact else without_gross_blunders(averaged, progress.part(0, 0.08))
+    variogram = choose_variogram(sound, settings.model, linear, given, progress.part(0.08, 0.2))
     _state_fit(variogram, settings, chose)
-    doubt = np.zeros(len(averaged))
-    if settings.robust and variogram.nugget:
-        doubt = outlier_noise(averaged, variogram, linear, progress.part(0.15, 0.35))
-        journal.note(f"{np.count_nonzero(doubt):,} points that disagree with their neighbours count for less.")
-    found = krige(averaged, lattice.nodes(~blank), variogram, linear, with_error, doubt, progress.part(0.35, 1))
+    if exact:
+        screening = Screening.of_nothing(len(averaged))
+    else:
+        screening = screen(averaged, variogram, linear, settings.robust, progress.part(0.2, 0.3))
+    discounted = _trace_discounted(stations, averaged, screening, lattice.cell)
+    _state_screening(screening, journal)
+
+    nodes = lattice.nodes(~blank)
+    solving = progress.part(0.3, 0.85 if with_error else 1)
+    found = krige(
+        averaged, nodes, variogram, linear, with_error, screening.extra_noise, solving, bodies=screening.bodies
+    )
+    if with_error:
+        scaling = progress.part(0.85, 1)
+        found[1] = local_error(found[1], nodes, averaged, variogram, linear, screening, lattice.cell, scaling)
     grids = np.full((len(found), *lattice.shape), np.nan)
     grids[:, ~blank] = found
-    return KrigedGrid(grids[0], grids[1] if with_error else None, averaged, variogram)
+    return KrigedGrid(grids[0], grids[1] if with_error else None, averaged, variogram, sound, discounted)
+
+
+def _block_size(stations: Stations, cell: float) -> float:
+    return cell / 2 if len(stations) > AVERAGED_FROM else cell / COINCIDENT
 
 
 def prepare_stations(stations: Stations, cell: float) -> Stations:
     """Average duplicates or, in a large survey, all that cells of this many metres could not tell apart."""
-    size = cell / 2 if len(stations) > AVERAGED_FROM else cell / COINCIDENT
+    size = _block_size(stations, cell)
     east, north, values = average_blocks(np.column_stack([stations.positions, stations.values]), size).T
     if len(values) < MIN_STATIONS:
         raise InputError(f"Kriging needs at least {MIN_STATIONS} stations. Use minimum curvature for fewer.")
@@ -139,6 +176,34 @@ def _given(settings: KrigingSettings) -> dict[str, float]:
             f"The power's exponent must be below {MAX_EXPONENT}, and the Matérn smoothness below {MAX_SMOOTHNESS}."
         )
     return given
+
+
+def _trace_discounted(stations: Stations, averaged: Stations, screening: Screening, cell: float) -> Discounted:
+    """Where an average is discounted, the station in it that departs most is named."""
+    doubted = np.flatnonzero(screening.discounted)
+    doubted = doubted[np.argsort(-np.abs(screening.score[doubted]))]
+    expected = averaged.values[doubted] - screening.residual[doubted]
+    score = screening.score[doubted]
+    index = np.zeros(len(doubted), int)
+    tree = spatial.cKDTree(stations.positions, balanced_tree=False)
+    for number, place in enumerate(averaged.positions[doubted]):
+        near = np.array(tree.query_ball_point(place, _block_size(stations, cell), p=np.inf))
+        index[number] = near[np.argmax(np.sign(score[number]) * stations.values[near])]
+    return Discounted(index, stations.values[index], expected, score)
+
+
+def _state_screening(screening: Screening, journal: Journal) -> None:
+    over_bodies = np.count_nonzero(screening.bodies.size)
+    if over_bodies:
+        journal.note(
+            f"The grid follows peaks or troughs sharper than the variogram expects, at {over_bodies:,} points."
+        )
+    lone = np.count_nonzero(screening.discounted)
+    if lone:
+        journal.note(
+            f"Points that stand out alone from their neighbours count for less: {lone:,}. The standard error "
+            "there allows for their being right. Check them, or switch the discounting off."
+        )
 
 
 def _state_fit(variogram: Variogram, settings: KrigingSettings, chose: Chose) -> None:

@@ -86,3 +86,24 @@ def blend_patches(
         weights[served] += weight
         done += weight.sum()
     return total / weights
+
+
+def from_own_patch(stations: Array, fit: LocalFit, results: int, limit: int, progress: Progress = SILENT) -> Array:
+    """``results`` rows of values at the stations, each from the patch in which it lies most centrally.
+
+    This is for verdicts, which cannot be blended. ``fit`` is asked only about stations that it uses.
+    """
+    patches = list(_patches(stations, stations, limit))
+    owner = np.full(len(stations), -1)
+    best_weight = np.zeros(len(stations))
+    for number, (used, served, weight) in enumerate(patches):
+        better = (weight > best_weight[served]) & np.isin(served, used)
+        owner[served[better]] = number
+        best_weight[served[better]] = weight[better]
+    found = np.zeros((results, len(stations)))
+    for number, (used, served, _) in enumerate(patches):
+        progress(number / len(patches))
+        own = served[owner[served] == number]
+        if own.size:
+            found[:, own] = fit(used, own)
+    return found
