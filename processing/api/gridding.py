@@ -93,10 +93,15 @@ def kriging(
     The error is that of a new measurement. The variogram is a dict of ``model`` and its numbers, named as the
     arguments, so that it can be passed to another call with ``**``. Numbers left as None are fitted.
 
+    ``discounted`` is a dict of arrays about the stations that count for less, the worst first: their ``index`` in
+    the flattened input, ``east``, ``north`` and ``value``, the value ``expected`` from the others, the
+    ``residual``, and its ``score`` in standard deviations of the ground around.
+
     cell_size, extent, blank_distance: As for ``minimum_curvature``.
     model: "spherical", "exponential", "gaussian", "matern", "power", or "best" to try them all.
     drift: "none" for ordinary kriging, or "linear" to carry a regional slope into gaps.
-    robust: Whether stations that disagree with their neighbours count for less. Off if the nugget is 0.
+    robust: Whether a station that no neighbour bears out counts for less. If not, the grid follows it. Off if the
+        nugget is 0.
     range: Metres, at which the variogram reaches about 95 % of its sill.
     sill: Above the nugget, in the square of the values' unit. For the power model, its rise at the range.
     nugget: The variance of the noise; 0 honours the data exactly.
@@ -128,10 +133,13 @@ def kriging(
     blank = points.blanks(lattice, blank_distance)
     kriged = grid_by_kriging(points.survey.stations, lattice, blank, settings, True, JOURNAL, log_choice)
     fitted = variogram_numbers(kriged.variogram, settings.convergence)
+    index = np.flatnonzero(points.used)[kriged.discounted.index]
+    x, y = points.plane.to_caller(points.plane.east[index], points.plane.north[index])
     return {
         "grid": points.plane.gridded(kriged.values, lattice),
         "error": points.plane.gridded(np.asarray(kriged.error), lattice),
         "variogram": {"model": kriged.variogram.model.name.lower(), **fitted},
+        "discounted": {"index": index, "east": x, "north": y, **kriged.discounted.fields()},
     }
 
 

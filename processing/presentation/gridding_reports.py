@@ -20,8 +20,9 @@ LISTED_RESIDUALS = 20
 
 
 def kriging_report(
-    kriged: KrigedGrid, settings: KrigingSettings, quantity: Quantity, notes: Sequence[str]
+    kriged: KrigedGrid, settings: KrigingSettings, quantity: Quantity, notes: Sequence[str], ids: Array
 ) -> Report:
+    """``ids`` are the feature ids of the discounted stations."""
     report = Report(f"Variogram of {quantity.label}")
     for note in notes:
         report.text(note)
@@ -49,7 +50,7 @@ def kriging_report(
             )
         ],
     )
-    lags, semivariance = empirical_variogram(kriged.stations, variogram, settings.linear_drift)
+    lags, semivariance = empirical_variogram(kriged.fitted_to, variogram, settings.linear_drift)
 
     def draw(figure: Any) -> None:
         smooth = np.geomspace(lags[0] / 2, lags[-1], 200)
@@ -63,6 +64,13 @@ def kriging_report(
     if lags.size and semivariance.any():
         report.figure("The variogram, on linear and logarithmic axes", draw)
     report.text("The fit favours short lags, which decide the grid, so it may part from the data at long ones.")
+    if len(ids):
+        report.heading("Discounted stations")
+        report.text("The score is the residual in standard deviations of the ground around the station.")
+        report.table(
+            {"Feature id": "d", "Value": ".6g", "Expected": ".6g", "Residual": "+.4g", "Score": "+.1f"},
+            zip(ids, *kriged.discounted.fields().values()),
+        )
     return report
 
 

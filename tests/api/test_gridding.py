@@ -58,6 +58,17 @@ def test_a_fitted_variogram_can_be_given_back():
     np.testing.assert_allclose(again["error"].values, first["error"].values)
 
 
+def test_kriging_names_the_stations_that_it_discounts():
+    values = np.r_[np.nan, VALUES[1:]] + np.random.default_rng(0).normal(0, 0.01, len(VALUES))
+    values[40] -= 5
+    found = gravmag.kriging(values, EAST, NORTH, 500, model="gaussian")["discounted"]
+    worst = [found[name][0] for name in ("index", "east", "north", "value", "expected", "residual")]
+    assert worst == pytest.approx([40, EAST[40], NORTH[40], values[40], VALUES[40], -5], abs=0.05)
+    assert not gravmag.kriging(values, EAST, NORTH, 500, model="gaussian", robust=False)["discounted"][
+        "index"
+    ].size
+
+
 def test_cross_validation_keeps_every_row():
     values = np.r_[np.nan, VALUES[1:]] + np.random.default_rng(0).normal(0, 0.01, len(VALUES))
     values[40] += 0.5

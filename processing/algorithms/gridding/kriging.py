@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
-from ...geophysics.gridding.kriging import NUMBERS, KrigingSettings, grid_by_kriging
+import numpy as np
+
+from ...geophysics.basics.grid import Array
+from ...geophysics.basics.messages import some_of
+from ...geophysics.gridding.kriging import NUMBERS, Discounted, KrigingSettings, grid_by_kriging
 from ...geophysics.gridding.variogram import Model
+from ...layers import vector_writer
 from ...layers.provenance import Quantity
 from ...presentation import scales
 from ...presentation.gridding_reports import kriging_report
+from ...presentation.gridding_style import discounted_stations
 from ..framework.algorithm import Context, Feedback, Parameters, Results
-from ..framework.outputs import write_raster, write_report
+from ..framework.outputs import Look, write_layer, write_raster, write_report
 from ..framework.run import Run
-from .gridder import Gridder
+from .gridder import Gridder, Points
+
+LOGGED_IDS = 20
 
 
 class Kriging(Gridder):
@@ -18,22 +26,25 @@ class Kriging(Gridder):
     DRIFT = "DRIFT"
     ROBUST = "ROBUST"
     ERROR = "ERROR"
+    DISCOUNTED = "DISCOUNTED"
 
     ID = "kriging"
     TITLE = "Grid by kriging"
-    TAGS = "grid, interpolate, kriging, variogram, geostatistics, error, uncertainty, matern"
+    TAGS = "grid, interpolate, kriging, variogram, geostatistics, error, uncertainty, matern, outlier, blunder"
     HELP = """Grids by the weighted average with the least expected error, and maps that error. It suits
         scattered or clustered stations with some noise.
 
         The variogram, with its nugget and anisotropy, is fitted by maximum likelihood. Give any of its
         numbers under Advanced to hold it fixed; the report shows the fit.
 
-        The nugget counts as noise, so the grid need not pass through each station, and stations
-        that disagree with their neighbours count for less unless you switch that off.
+        The nugget counts as noise, so the grid need not pass through each station. A sharp peak that the
+        neighbours bear out is kept. A station that stands out alone counts for less, unless you switch that
+        off; <b>Discounted stations</b> shows which. Check them: a body that only one station sees looks
+        like a blunder.
 
-        The standard error is that of a new measurement: about 95 % should fall within two of it. One
-        variogram serves the whole survey, so the error is too small in its roughest parts and
-        too large in its quietest."""
+        The standard error is that of a new measurement: 90 to 95 % should fall within two of it. It is larger
+        where the ground is rough, and at a discounted station it is as large as the grid's miss. It cannot
+        allow for a body that no station sees."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addStations()
@@ -50,7 +61,13 @@ class Kriging(Gridder):
             "A linear drift carries a regional slope into gaps.",
             ["None (ordinary kriging)", "Linear"],
         )
-        self.addSwitch(self.ROBUST, "Distrust outlying stations", "Off if the nugget is given as 0.", True)
+        self.addSwitch(
+            self.ROBUST,
+            "Distrust outlying stations",
+            "A station that no neighbour bears out counts for less. Switch this off to have the grid follow it. "
+            "Off if the nugget is given as 0.",
+            True,
+        )
         self.addCoverage()
         self._addFitted("RANGE", "Range (m)", "Where the variogram reaches about 95 % of its sill.", 1e-6)
         self._addFitted(
@@ -64,7 +81,13 @@ class Kriging(Gridder):
         self._addFitted("AZIMUTH", "Azimuth of the longest range (°)", "Clockwise from true north.", -360)
         self.addRasterOutput(self.OUTPUT, "Grid", "The gridded field.")
         self.addRasterOutput(self.ERROR, "Standard error", "In the field's unit.", optional=True)
-        self.addReport("The variogram and its fit.")
+        self.addReport("The variogram and its fit, and the discounted stations.")
+        self.addLayerOutput(
+            self.DISCOUNTED,
+            "Discounted stations",
+            "Those that stand out alone, with the value that the others predict.",
+            optional=True,
+        )
 
     def _addFitted(self, name: str, label: str, meaning: str, least: float) -> None:
         self.addNumber(name, label, f"{meaning} If empty, fitted.", least=least, advanced=True)
@@ -96,5 +119,24 @@ class Kriging(Gridder):
             if kriged.error is not None:
                 error = Quantity(f"Standard error of {quantity.mention}", quantity.unit)
                 write_raster(run, self.ERROR, kriged.error, frame, error, scales.linear)
-            write_report(run, lambda: kriging_report(kriged, settings, quantity, run.notes))
+            rows = np.flatnonzero(points.used)[kriged.discounted.index]
+            ids = points.rows.ids[rows]
+            if len(ids):
+                run.log(f"Discounted, the worst first: feature id {some_of(ids.tolist(), LOGGED_IDS)}.")
+            self._write_discounted(run, points, kriged.discounted, ids)
+            write_report(run, lambda: kriging_report(kriged, settings, quantity, run.notes, ids))
         return run.results
+
+    def _write_discounted(self, run: Run, points: Points, discounted: Discounted, ids: Array) -> None:
+        quantity = points.quantity
+        fields = {
+            "value": quantity,
+            "expected": Quantity(f"Predicted {quantity.mention}", quantity.unit),
+            "residual": Quantity(f"Residuals of {quantity.mention}", quantity.unit),
+        }
+        stations = points.survey.stations.take(discounted.index)
+        places = vector_writer.Points(*points.plane.to_map(stations.east, stations.north))
+        look = Look(Quantity("Discounted stations", quantity.unit), discounted_stations, fields)
+        write_layer(
+            run, self.DISCOUNTED, {"source_id": ids, **discounted.fields()}, places, points.plane.crs, look
+        )
