@@ -32,6 +32,7 @@ HUBER_LIMIT = 2.5  # a lone station pulls on the grid as if it were off by this 
 GROSS = 8.0  # and ever less once it is off by more than this
 SPOILS_FIT = 6.0  # a lone station that is off by more is left out of the variogram's fit
 NO_RIDGE = 30.0  # a row of stations that are off by more, with no flanks, is no thin dike
+WHOLLY_BORNE_OUT = 100.0  # the flanks must account for all of a residual this large, and in proportion for less
 FLANKS_SEEN = 2.0  # flanks that show by this much put a body under a station that stands out,
 FLANKS_SURE = 3.0  # and by this much under any that is examined
 
@@ -105,8 +106,10 @@ def _examine(residuals: Residuals, rest: Residuals, distance: Array, station: in
     deviation *= usual
     least_peak = LEAST_SHARE * abs(residual)
     stands_out = abs(score) > STANDS_OUT
-    flanks_sure = peak > max(NARROWEST_SHARE * abs(residual), FLANKS_SURE * deviation)
-    flanks_seen = peak > max(least_peak, FLANKS_SEEN * deviation)
+    # A blunder may happen to lie on a real anomaly, so the wilder the station, the more its flanks must bear out.
+    share = max(NARROWEST_SHARE, abs(score) / WHOLLY_BORNE_OUT)
+    flanks_sure = peak > max(share * abs(residual), FLANKS_SURE * deviation)
+    flanks_seen = peak > max(least_peak, share * abs(residual), FLANKS_SEEN * deviation)
     over_body = flanks_sure or (flanks_seen and stands_out)
     # One neighbour's word is enough where the ground is too rough to show flanks.
     flanks_possible = peak + FLANKS_SURE * deviation > least_peak

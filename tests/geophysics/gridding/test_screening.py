@@ -100,3 +100,9 @@ def test_a_body_adds_the_covariance_of_a_point_mass():
     bodies = SmallBodies(2.0 * (np.arange(40) == 3), np.full(40, 900.0))
     found = krige(stations, targets, Variogram(Model.EXPONENTIAL, 1, 4000, 0.1), bodies=bodies)
     np.testing.assert_allclose(found, [stations.values @ weights, np.sqrt(variance)], atol=1e-4)
+
+
+def test_a_blunder_on_an_ore_body_is_still_a_blunder():
+    scene = prospect(5, side=16)
+    scene.stations.values[scene.peaks[0]] += 10
+    assert scene.peaks[0] in Kriged(scene.stations, 25, model=Model.POWER).discounted
