@@ -4,6 +4,7 @@ from .depth.confidence import Confidence
 from .depth.euler import Euler
 from .depth.euler_profile import EulerProfile
 from .depth.euler_sources import EulerSources
+from .depth.source_parameters import SourceParameters
 from .depth.tilt_depth import TiltDepth
 from .edges.edge_maps import AnalyticSignal, HorizontalGradient, Tilt, TiltGradient
 from .edges.lineaments import Lineaments
@@ -84,6 +85,7 @@ ALGORITHMS: list[type[Algorithm]] = [
     Euler,
     EulerProfile,
     EulerSources,
+    SourceParameters,
     TiltDepth,
     BasementDepth,
     Invert3D,

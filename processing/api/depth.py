@@ -55,12 +55,13 @@ def euler(
     """The accepted solutions of Euler deconvolution in a moving window, as a dict of arrays.
 
     ``east`` and ``north`` place each source. ``depth`` is in metres below the grid, as are the standard errors
-    ``depth_err`` and ``xy_err``. ``base`` is the base level in the grid's unit, and NaN for index 0.
+    ``depth_err`` and ``xy_err``. ``base`` is the base level in the grid's unit, and NaN for index 0. The
+    errors only rank the solutions: they leave out a wrong index, neighbours and the bias from noise.
 
     structural_index: For gravity, −1 for a contact, 0 for a dike, 1 for a pipe and 2 for a sphere. For
         magnetics, one more. Too high an index gives depths that are too great.
     window: The side of the square window, in cells.
-    tolerance: The largest standard error of depth, in % of depth.
+    tolerance: The largest standard error of the fit, in % of depth, with the index taken as right.
     min_depth, max_depth: In metres. If None, there is no limit.
     max_distance: Metres from the window's centre. If None, the source must lie under its window.
     vertical_gradient: Work on the vertical gradient, which separates close sources but raises noise. Still give
@@ -92,7 +93,8 @@ def euler_clusters(
 ) -> dict[str, Array]:
     """The mean of each tight group of the solutions of ``euler``, with its keys, the index ``si`` and ``count``.
 
-    The errors include the scatter of the members. Arguments not listed here are those of ``euler``.
+    The errors allow for the members' scatter, neighbours and noise, but not for a wrong index. Arguments not
+    listed here are those of ``euler``.
 
     radius: Of a cluster in three dimensions, in metres. If None, a quarter of the window.
     min_count: The least solutions in a cluster. If None, an eighth of a window's cells.
@@ -124,12 +126,12 @@ def euler_sources(
 ) -> dict[str, Array]:
     """One solution for each peak of the analytic signal, with the keys of ``euler`` and the structural index.
 
-    ``si_fit`` is the index as estimated, ``si_err`` its standard error, and ``si`` the nearest allowed one, with
-    which the depth is solved.
+    ``si`` is the allowed index that fixes the depth best, and ``si_fit`` that of a free fit, with its standard
+    error ``si_err``. ``depth_err`` counts the doubt about the index, so it may exceed the tolerance.
 
     structural_indices: Those allowed. The default suits magnetics; for gravity give ``(-1, 0, 1, 2)``.
     threshold: The weakest peak, in % of the strongest. Peaks within the noise are never used.
-    tolerance: The largest standard error of depth, in % of depth.
+    tolerance: The largest standard error of the fit, in % of depth, with the index taken as right.
     """
     indices = number_list("structural_indices", structural_indices)
     require_at_least(0, tolerance=tolerance)
@@ -175,7 +177,7 @@ def euler_profile(
     line: Its vertices, as rows of east and north in the same coordinates.
     structural_indices: Each is tried in every window.
     windows: Their lengths, in samples.
-    tolerance: The largest standard error of depth, in % of depth.
+    tolerance: The largest standard error of the fit, in % of depth, with the index taken as right.
     corridor: Metres to each side from which stations are taken. If None, a tenth of the line's length.
     spacing: Metres between samples. If None, that of the data.
     """

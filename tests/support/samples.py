@@ -92,7 +92,8 @@ def required_parameters(folder, revised=False):
         ]
 
     on_grid = """analyticsignal contours derivative euler eulersources exportgrid horizontalgradient importgrid
-        invert3d lineaments mapsheet powerspectrum regionalresidual smooth stylegrid tilt tiltdepth tiltgradient"""
+        invert3d lineaments mapsheet powerspectrum regionalresidual smooth sourceparameters stylegrid tilt
+        tiltdepth tiltgradient"""
     on_values = "confidence crossvalidate equivalentsources kriging levellines minimumcurvature"
     direction = {"INPUT": magnetic, "INCLINATION": -40, "DECLINATION": 5}
     return {

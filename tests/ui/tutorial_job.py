@@ -86,6 +86,12 @@ def tutorial(iface, seen):
             layer.featureCount(),
             *np.percentile(gis.columns_of(layer)["depth"], [0, 5, 50, 95, 100]).round(),
         ]
+    sure = run("confidence", INPUT=stations.id())
+    ranges, positive = sure["Depth ranges"], sure["Probability of positive tilt"]
+    show(iface, "confidence", positive, ranges, imported, positive)
+    seen["ranges"] = [
+        gis.columns_of(ranges)[name].round(2).tolist() for name in ("depth_lo", "depth", "depth_hi", "found")
+    ]
     sheet(tilt, "magadi", "Magadi trough: tilt and Euler depths", clusters, contours, STATIONS=stations)
     geology = add_geology(iface)
     wash = run("stylegrid", INPUT=grid.id(), OVER_GEOLOGY=True, RAMP=5, RELIEF="TEMPORARY_OUTPUT")

@@ -10,11 +10,12 @@ from ...presentation.vector_style import depth_points
 from ..framework.algorithm import Algorithm
 from ..framework.outputs import Look, write_layer
 from ..framework.run import Run
+from . import heights
 
 MARKER = 1.5  # mm
 
 
-def add_height(algorithm: Algorithm, name: str) -> None:
+def add_continuation(algorithm: Algorithm, name: str) -> None:
     algorithm.addNumber(
         name,
         "Continue upward first (m)",
@@ -24,7 +25,12 @@ def add_height(algorithm: Algorithm, name: str) -> None:
 
 
 def write_contact_depths(run: Run, name: str, found: ContactDepths, raster: Raster, title: str) -> None:
-    fields = {"depth": Quantity("Depth", "m"), "depth_err": Quantity("Standard error of depth", "m")}
+    fields = {
+        "depth": Quantity("Depth", "m"),
+        "depth_err": Quantity("Standard error of depth", "m"),
+        **heights.FIELDS,
+    }
     look = Look(Quantity(title, "m"), depth_points(found.depth, found.depth_error, MARKER), fields)
     points = Points(*raster.frame.to_map(found.east, found.north))
-    write_layer(run, name, found.columns(), points, raster.frame.crs, look)
+    columns = found.columns() | heights.height_columns(run, found.depth, points, raster.frame.crs)
+    write_layer(run, name, columns, points, raster.frame.crs, look)

@@ -16,7 +16,8 @@ from ..filters.spectral import SpectralAlgorithm
 from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.run import Run
-from .contacts import add_height, write_contact_depths
+from . import heights
+from .contacts import add_continuation, write_contact_depths
 from .solutions import add_tolerance
 
 SOURCES = {
@@ -44,7 +45,8 @@ class SourceParameters(SpectralAlgorithm):
     TITLE = "Source parameter imaging"
     GROUP = groups.DEPTH
     TAGS = "spi, local wavenumber, depth, contact, dike, thurston, smith"
-    HELP = """Puts points along contacts, dikes and other long sources, with depths from the local wavenumber.
+    HELP = (
+        """Puts points along contacts, dikes and other long sources, with depths from the local wavenumber.
         Dip, inclination and remanence do not matter, so magnetics need no reduction to the pole.
 
         A <b>contact</b> reaches far down, and a <b>dike</b> is thinner than it is deep; both give their top.
@@ -55,14 +57,20 @@ class SourceParameters(SpectralAlgorithm):
         from noise and from how badly the shape fits. <b>si</b> is the structural index assumed and <b>si_fit</b>
         the one that fits: where that is greater by 1, choose the next kind of source. <b>snr</b> is the gradient
         over its noise. Corners and smoothed grids make depths too great."""
+        + heights.HEIGHTS_HELP
+    )
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addGridInput(holds=ANOMALY_FOR_DEPTHS)
         self.addChoice(self.SOURCE, "Kind of source", "See the help for what each assumes.", list(SOURCES))
-        add_height(self, self.HEIGHT)
+        add_continuation(self, self.HEIGHT)
         add_tolerance(self, self.TOLERANCE, DEFAULT_TOLERANCE)
         self.addPadding()
+        heights.add_heights(self)
         self.addLayerOutput(self.OUTPUT, "Source depths", "Coloured by depth; the larger, the better determined.")
+
+    def checkSettings(self, run: Run) -> None:
+        heights.check_heights(run)
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:

@@ -8,7 +8,8 @@ from ..filters.spectral import SpectralAlgorithm
 from ..framework import groups
 from ..framework.algorithm import Context, Feedback, Parameters, Results
 from ..framework.run import Run
-from .contacts import add_height, write_contact_depths
+from . import heights
+from .contacts import add_continuation, write_contact_depths
 
 SOURCES = {
     "Magnetic contact": Source.MAGNETIC_CONTACT,
@@ -26,7 +27,8 @@ class TiltDepth(SpectralAlgorithm):
     TITLE = "Tilt depth"
     GROUP = groups.DEPTH
     TAGS = "tilt, depth, contact, salem, zero contour"
-    HELP = """Puts points along the tilt's zero contour, each with half the distance between the +45° and
+    HELP = (
+        """Puts points along the tilt's zero contour, each with half the distance between the +45° and
         −45° contours as its depth. The input is the anomaly, or the output of <i>Tilt</i>.
 
         <b>Magnetic contact</b> assumes a field reduced to the pole and a vertical contact that reaches far
@@ -39,11 +41,13 @@ class TiltDepth(SpectralAlgorithm):
 
         Narrow or thin bodies and close neighbours make depths too shallow. <b>depth_err</b> is a standard error,
         from noise and from how badly the shape fits a contact."""
+        + heights.HEIGHTS_HELP
+    )
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addGridInput(holds=ANOMALY_OR_TILT)
         self.addChoice(self.SOURCE, "Kind of source", "See the help for what each assumes.", list(SOURCES))
-        add_height(self, self.HEIGHT)
+        add_continuation(self, self.HEIGHT)
         self.addNumber(
             self.ASYMMETRY,
             "Largest ratio of the two distances",
@@ -53,7 +57,11 @@ class TiltDepth(SpectralAlgorithm):
             advanced=True,
         )
         self.addPadding()
+        heights.add_heights(self)
         self.addLayerOutput(self.OUTPUT, "Tilt depths", "Points on the zero contour.")
+
+    def checkSettings(self, run: Run) -> None:
+        heights.check_heights(run)
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:

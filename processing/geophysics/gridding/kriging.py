@@ -93,11 +93,13 @@ def grid_by_kriging(
         journal.note(f"{len(stations):,} points that lie close together were averaged into {len(averaged):,}.")
     linear = settings.linear_drift
     given = _given(settings)
-    exact = given.get("nugget") == 0
-    sound = averaged if exact else without_gross_blunders(averaged, progress.part(0, 0.08))
+    # A variogram that is given and not to be second-guessed gives the textbook's grid and error.
+    is_textbook = not settings.robust and {"nugget", "sill"} <= set(given)
+    trusts_all = is_textbook or given.get("nugget") == 0
+    sound = averaged if trusts_all else without_gross_blunders(averaged, progress.part(0, 0.08))
     variogram = choose_variogram(sound, settings.model, linear, given, progress.part(0.08, 0.2))
     _state_fit(variogram, settings, chose)
-    if exact:
+    if trusts_all:
         screening = Screening.of_nothing(len(averaged))
     else:
         screening = screen(averaged, variogram, linear, settings.robust, progress.part(0.2, 0.3))
@@ -109,7 +111,7 @@ def grid_by_kriging(
     found = krige(
         averaged, nodes, variogram, linear, with_error, screening.extra_noise, solving, bodies=screening.bodies
     )
-    if with_error:
+    if with_error and not is_textbook:
         scaling = progress.part(0.85, 1)
         found[1] = local_error(found[1], nodes, averaged, variogram, linear, screening, lattice.cell, scaling)
     grids = np.full((len(found), *lattice.shape), np.nan)

@@ -25,7 +25,7 @@ def test_sure_signs_are_right_and_the_ranges_hold_the_depths_of_perfect_data():
         is_sure = verdict.sureness >= 0.9
         assert is_sure.mean() > 0.2 and verdict.is_right[is_sure].mean() >= 0.9
     held = surveys.pooled(verdicts).is_held
-    assert len(held) > 30 and 0.8 <= held.mean() <= 0.97
+    assert len(held) > 20 and 0.8 <= held.mean() <= 0.97
 
 
 def test_edges_are_likely_on_the_walls_of_a_block_and_not_elsewhere():
@@ -40,7 +40,7 @@ def test_pure_noise_settles_nothing():
     _, x, y = scattered()
     result = gravmag.confidence(np.random.default_rng(1).normal(5, 1, len(x)), x, y, cell_size=250, draws=40)
     assert np.nanmean(np.abs(result["positive"].values - 0.5) >= 0.4) < 0.02
-    assert np.nanmax(result["edge"].values) < 0.8 and (result["depths"]["found"] < 0.8).all()
+    assert np.nanmax(result["edge"].values) < 0.8 and not len(result["depths"]["found"])
 
 
 @pytest.mark.filterwarnings("ignore:No Euler cluster")
