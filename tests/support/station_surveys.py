@@ -52,6 +52,7 @@ class Verdict(NamedTuple):
     sureness: np.ndarray  # of each cell's sign, from 0.5 to 1
     is_right: np.ndarray
     found: np.ndarray  # of each depth cluster
+    spread: np.ndarray  # its greatest depth over its least
     is_real: np.ndarray  # perfect data give one within a cluster's radius
     is_held: np.ndarray  # its depth is in the range, for those that are real
 
@@ -67,7 +68,8 @@ def judge(result, perfect, down):
     depth = true["depth"][nearest[is_real]]
     is_held = (depths["depth_lo"][is_real] <= depth) & (depth <= depths["depth_hi"][is_real])
     sureness = np.maximum(chance, 1 - chance)[known]
-    return Verdict(sureness, ((chance > 0.5) == (down > 0))[known], depths["found"], is_real, is_held)
+    spread = depths["depth_hi"] / depths["depth_lo"]
+    return Verdict(sureness, ((chance > 0.5) == (down > 0))[known], depths["found"], spread, is_real, is_held)
 
 
 def trial(kind, seed, count, noise, is_stated, **options):

@@ -137,7 +137,8 @@ def test_every_raster_input_says_what_it_must_hold():
             }
             assert rasters <= set(algorithm.holds)
             if algorithm.groupId() == "depth":
-                assert algorithm.holds["INPUT"] is not ANYTHING
+                values = "INPUT" if "INPUT" in rasters else "FIELD"
+                assert algorithm.holds[values] is not ANYTHING
 
 
 def test_the_section_editor_shows_no_magnetic_data_as_gravity(made):

@@ -24,8 +24,10 @@ def test_sure_signs_are_right_and_the_ranges_hold_the_depths_of_perfect_data():
     for verdict in verdicts:
         is_sure = verdict.sureness >= 0.9
         assert is_sure.mean() > 0.2 and verdict.is_right[is_sure].mean() >= 0.9
-    held = surveys.pooled(verdicts).is_held
-    assert len(held) > 20 and 0.8 <= held.mean() <= 0.97
+    # So few clusters cannot show the upper limit on the share held; the benchmark does.
+    every = surveys.pooled(verdicts)
+    assert len(every.is_held) > 20 and every.is_held.mean() >= 0.8
+    assert np.median(every.spread) < 2
 
 
 def test_edges_are_likely_on_the_walls_of_a_block_and_not_elsewhere():
