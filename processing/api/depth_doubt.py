@@ -12,6 +12,7 @@ from ..geophysics.basics.errors import InputError
 from ..geophysics.basics.grid import Array, sample_bilinear
 from ..geophysics.depth import confidence as drawing
 from ..geophysics.depth import euler
+from ..geophysics.depth.confidence_stations import station_errors
 from ..geophysics.depth.elevations import Heights, elevation_columns
 from .arguments import columns
 from .gridding_arguments import read_extent, read_survey
@@ -65,10 +66,10 @@ def confidence(
     points = read_survey(values, east, north, crs)
     count = len(points.survey.stations)
     if error is None or np.ndim(error) == 0:
-        errors = drawing.station_errors(count, None, optional("error", error, 0), JOURNAL.warn)
+        errors = station_errors(count, None, optional("error", error, 0), JOURNAL.warn)
     else:
         _, stated = columns(values=values, error=np.asarray(error))
-        errors = drawing.station_errors(count, stated[points.used], None, JOURNAL.warn)
+        errors = station_errors(count, stated[points.used], None, JOURNAL.warn)
     plane = points.plane
     lattice = drawing.confidence_lattice(points.survey, read_extent(extent, plane), cell_size, log_choice)
     blank = points.blanks(lattice, blank_distance)

@@ -64,7 +64,8 @@ def depth_ranges(depth: Array) -> VectorStyle:
     scale = scales.equalised(depth, ramps.DEPTH, stops=6)
 
     def style(layer: QgsVectorLayer) -> None:
-        symbol = marker("#808080", SURE_SIZE)
+        symbol = marker("#808080", SURE_SIZE, outline="#ffffff")
+        symbol.symbolLayer(0).setStrokeWidth(0.4)
         size = f'scale_linear("found", 0.5, 1, {DOUBTFUL_SIZE}, {SURE_SIZE})'
         symbol.setDataDefinedSize(QgsProperty.fromExpression(size))
         opacity = QgsProperty.fromExpression('scale_linear("found", 0.4, 0.9, 50, 100)')

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...geophysics.depth import confidence, euler
+from ...geophysics.depth.confidence_stations import station_errors
 from ...geophysics.depth.depth_ranges import DepthRanges
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANOMALY_FOR_DEPTHS
@@ -140,9 +141,7 @@ class Confidence(gridder.Gridder):
             error_field = run.field(self.ERROR_FIELD, run.source(), search=False)
             points = self.points(run, more_fields=[error_field])
             stated = field_values(run, points.rows, error_field)[points.used] if error_field else None
-            errors = confidence.station_errors(
-                len(points.survey.stations), stated, run.optional(self.ERROR), run.warn
-            )
+            errors = station_errors(len(points.survey.stations), stated, run.optional(self.ERROR), run.warn)
             extent = self.extent(run, points.plane)
             lattice = confidence.confidence_lattice(
                 points.survey, extent, run.optional(gridder.CELL_SIZE), run.chose

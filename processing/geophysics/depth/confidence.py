@@ -11,20 +11,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..basics.errors import InputError
-from ..basics.grid import Array, Grid, Lattice, Stations, sample_bilinear
+from ..basics.grid import Array, Grid, Lattice, sample_bilinear
 from ..basics.lazy import ndimage
 from ..basics.machine import require_memory
-from ..basics.messages import MUTE, Chose, Journal, Warn
+from ..basics.messages import MUTE, Chose, Journal
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import nearest_round, significant
 from ..edges.lineaments import Tracing, densify, trace_lineaments
 from ..filters.smoothing import gaussian
-from ..gridding.blocks import average_blocks
 from ..gridding.coverage import Bounds, lattice_over, survey_cell
 from ..gridding.simulation import BATCH_VALUES, Simulation
 from ..gridding.source_sheets import Texture
 from ..gridding.station_layout import Survey
 from . import euler
+from .confidence_stations import prepare_stations
 from .depth_ranges import DepthRanges, match_clusters
 from .euler_clusters import cluster_solutions, default_radius, default_size
 from .settled_signal import SettledSignal
@@ -33,14 +33,12 @@ from .solutions import Solutions
 DEFAULT_DRAWS = 100
 LEAST_DRAWS = 20
 DEFAULT_LEAST_FOUND = 50  # % of the draws; what fewer find is seldom there in perfect data
-LEAST_STATIONS = 15
 SURE = 0.9
-LEAST_SETTLED = 0.5  # of the variance of the gradient around a depth cluster
+NOISE_DRAWS = 16  # of the noise alone
 EDGE_REACH = 0.25  # of the spacing: stations place no edge more finely, and show none that is narrower
 MOST_DEFAULT_CELLS = 50_000  # keeps a run with the default cell size under a minute
-AVERAGED_FROM = 5000  # stations
-CONTEXT = 0.5  # of the grid's size: stations farther beyond its edge are left out
 UNDERSTATED = 2  # stations that scatter this many times more than their stated errors get a warning
+NEGLIGIBLE = 1e-3  # of the values' spread: a smaller scatter gets none
 BYTES_PER_CELL = 400
 BYTES_PER_BATCH_VALUE = 32
 
@@ -78,20 +76,6 @@ def confidence_lattice(survey: Survey, extent: Bounds | None, cell: float | None
     return lattice_over(survey.bounds, extent, cell, default_cell, chose)
 
 
-def station_errors(count: int, stated: Array | None, usual: float | None, warn: Warn) -> Array | None:
-    """A standard error for each station: its own, or else the usual one. None if there is neither."""
-    if stated is None:
-        return None if usual is None else np.full(count, usual)
-    is_known = np.isfinite(stated) & (stated >= 0)
-    if usual is None and not is_known.all():
-        if not is_known.any():
-            raise InputError("No station has an error of 0 or more. Check the errors, or leave them out.")
-        usual = float(np.median(stated[is_known]))
-        lacking = np.count_nonzero(~is_known)
-        warn(f"Stations with a blank or negative error: {lacking:,}. They get the others' median, {usual:g}.")
-    return np.where(is_known, stated, usual or 0.0)
-
-
 def assess_confidence(
     survey: Survey,
     errors: Array | None,
@@ -102,19 +86,19 @@ def assess_confidence(
     progress: Progress = SILENT,
 ) -> Confidence:
     """``errors`` are the stations' standard errors, in the values' unit. If None, they are estimated."""
+    stations, variance = prepare_stations(survey.stations, errors, lattice, journal, progress.part(0, 0.02))
     _check_lattice(lattice, settings)
-    stations, variance = _prepared(survey.stations, errors, lattice, journal)
     random = np.random.default_rng(settings.seed)
-    simulation = Simulation(stations, variance, survey.spacing.typical, lattice.cell, progress.part(0, 0.1))
+    simulation = Simulation(stations, variance, survey.spacing.typical, lattice.cell, progress.part(0.02, 0.1))
     textures = simulation.textures(settings.draws, random, progress.part(0.1, 0.2))
-    _state_noise(textures, errors, journal)
+    _state_noise(textures, errors, float(stations.values.std()), journal)
 
     positive = np.zeros(lattice.shape)
     edge = np.zeros(lattice.shape)
     reach = lattice.cell * max(round(EDGE_REACH * survey.spacing.typical / lattice.cell), 1)
     clusters = []
     signal = SettledSignal(blank, settings.window)
-    for field, east, north, down in simulation.draws(textures, lattice, blank, random, progress.part(0.2, 1)):
+    for field, east, north, down in simulation.draws(textures, lattice, blank, random, progress.part(0.2, 0.92)):
         grid = Grid(field, lattice.cell, lattice.cell)
         positive += down > 0  # the tilt has the sign of the vertical derivative
         if settings.with_edges:
@@ -131,7 +115,9 @@ def assess_confidence(
         journal.log(f"A cell counts as an edge if a lineament passes within about {reach:g} m.")
         result = replace(result, edge=np.where(blank, np.nan, edge / settings.draws))
     if settings.with_depths:
-        settled = Grid(signal.share(), lattice.cell, lattice.cell)
+        some = textures[:: settings.draws // NOISE_DRAWS]
+        noise = simulation.noise_gradients(some, lattice, blank, random, progress.part(0.92, 1))
+        settled = Grid(signal.is_settled(noise), lattice.cell, lattice.cell)
         result = replace(result, depths=_depth_ranges(clusters, settled, settings, journal))
     return result
 
@@ -147,38 +133,12 @@ def _check_lattice(lattice: Lattice, settings: ConfidenceSettings) -> None:
     require_memory(needed, f"Drawing grids of {size}", "Choose a larger cell size or a smaller extent.")
 
 
-def _prepared(
-    stations: Stations, errors: Array | None, lattice: Lattice, journal: Journal
-) -> tuple[Stations, Array]:
-    """The stations that bear on the lattice, averaged if they are many, and the variance of each."""
-    variance = np.zeros(len(stations)) if errors is None else errors**2
-    row, column = lattice.position(stations.east, stations.north)
-    beyond = np.maximum(np.maximum(-row, row - lattice.rows), np.maximum(-column, column - lattice.columns))
-    near = beyond <= CONTEXT * max(lattice.shape)
-    table = np.column_stack([stations.positions, stations.values, variance])[near]
-    if len(table) > AVERAGED_FROM:
-        # Readings so close share most of their error, so their mean keeps it.
-        table = average_blocks(table, lattice.cell)
-        if len(table) < near.sum():
-            journal.log(f"{near.sum():,} points were averaged within cells, into {len(table):,}.")
-    if len(table) < LEAST_STATIONS:
-        raise InputError(
-            f"At least {LEAST_STATIONS} stations in or near the extent are needed to tell how the field varies, "
-            f"and there are {len(table)}."
-        )
-    # In order of place, so that the order of the rows cannot change the draws.
-    east, north, values, variance = table[np.lexsort(table.T)].T
-    if np.ptp(values) == 0:
-        raise InputError("Every station has the same value, so the tilt is not defined. Check the field.")
-    return Stations(east, north, values), variance
-
-
-def _state_noise(textures: list[Texture], errors: Array | None, journal: Journal) -> None:
+def _state_noise(textures: list[Texture], errors: Array | None, spread: float, journal: Journal) -> None:
     low, middle, high = np.sqrt(np.percentile([texture.scatter for texture in textures], [5, 50, 95]))
     if errors is None:
         shown = [significant(each) if each > 0.01 * high else 0 for each in (middle, low, high)]
         journal.log("The stations' error is estimated as {:g}, and may be from {:g} to {:g}.".format(*shown))
-    elif middle > UNDERSTATED * np.sqrt(np.mean(errors**2)):
+    elif middle > max(UNDERSTATED * np.sqrt(np.mean(errors**2)), NEGLIGIBLE * spread):
         journal.warn(
             f"The stations scatter by about {significant(middle):g}, which is more than their stated errors. The "
             "draws allow for it. Look for blunders, or for sources too small for the cells."
@@ -207,8 +167,7 @@ def _depth_ranges(
 ) -> DepthRanges:
     least_found = settings.least_found
     ranges = match_clusters(clusters, default_radius(settled, settings.window), least_found / 100)
-    share = sample_bilinear(settled.values, ranges.north / settled.dy, ranges.east / settled.dx)
-    is_real = share >= LEAST_SETTLED
+    is_real = sample_bilinear(settled.values, ranges.north / settled.dy, ranges.east / settled.dx) > 0.5
     if not is_real.all():
         journal.log(f"Clusters left out because they lie on anomalies within the doubt: {np.sum(~is_real):,}.")
     ranges = ranges.take(is_real)

@@ -11,6 +11,8 @@ from ..basics.grid import Array
 from ..basics.messages import Chose, Journal
 from ..reduction.gravity_anomalies import possible_heights
 
+HEIGHT_DOUBT = 20.0  # metres by which a DEM and a ground survey may disagree
+
 
 @dataclass(frozen=True)
 class Heights:
@@ -34,6 +36,7 @@ def elevation_columns(depth: Array, heights: Heights, journal: Journal, chose: C
     if heights.surface is not None and heights.ground is not None:
         if clearance:
             journal.warn("The clearance is not used, because the observation surface and the DEM settle it.")
+        _check_clearance(surface - ground, journal)
         below_ground = depth - (surface - ground)
     else:
         if clearance is None and heights.ground is not None:
@@ -54,6 +57,16 @@ def elevation_columns(depth: Array, heights: Heights, journal: Journal, chose: C
             "surface. If they are many, check the heights, and whether the structural index is too low."
         )
     return {"elevation": surface - depth, "depth_bgl": below_ground}
+
+
+def _check_clearance(clearance: Array, journal: Journal) -> None:
+    is_buried = clearance < -HEIGHT_DOUBT
+    if is_buried.any():
+        journal.warn(
+            f"The observation surface lies up to {-clearance[is_buried].min():,.0f} m below the DEM, over "
+            f"{is_buried.sum():,} of the {len(clearance):,} solutions. It must be an elevation on the DEM's "
+            "datum; a flying height is the clearance."
+        )
 
 
 def _for_each(depth: Array, heights: Array | float | None, name: str, journal: Journal) -> Array:

@@ -87,7 +87,7 @@ def tilt_depths(
         if settings.source is Source.MAGNETIC_CONTACT and unit == "mGal":
             journal.warn(
                 "The grid is in mGal, so these are the depths of thin steps. "
-                "For thick bodies choose Gravity contact."
+                "The top of a thick body may be several times shallower; for that choose Gravity contact."
             )
         found = _from_anomaly(grid, settings, journal, chose, progress)
     if len(found) or unit == "°":
@@ -96,7 +96,8 @@ def tilt_depths(
     else:
         journal.warn(
             "No contour stands clear of the noise and fits a contact. The grid may hold only noise, or bodies "
-            "that are narrow for their depth, for which Euler sources is the better method."
+            "that are narrow for their depth, for which Euler sources is the better method. A steep regional slope "
+            "does this too; remove it first."
         )
     return found
 

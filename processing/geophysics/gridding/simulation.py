@@ -87,7 +87,7 @@ class Simulation:
             misses: list[Array] = []
             for field, texture in zip(fields, textures[batch]):
                 step(0.1 * len(misses) / len(fields))
-                noise = np.sqrt(self._noise(texture)) * random.normal(size=len(self._positions))
+                noise = self._random_noise(texture, random)
                 readings = station_roughness * field.shallow.at(self._positions) + field.deep.at(self._positions)
                 misses.append(self._stations.values - level - readings - noise)
             bends = self._krige(np.array(misses), nodes, step.part(0.1, 0.3))
@@ -99,6 +99,27 @@ class Simulation:
                 grids[:, ~blank] = roughness * shallow + deep + bend
                 grids[0] += level
                 yield grids
+
+    def noise_gradients(
+        self,
+        textures: list[Texture],
+        lattice: Lattice,
+        blank: Array,
+        random: np.random.Generator,
+        progress: Progress,
+    ) -> Iterator[Array]:
+        """For each texture, the three derivatives of a grid that is kriged from the stations' noise alone."""
+        nodes = lattice.nodes(~blank)
+        for batch in chunks(len(textures), BATCH_VALUES // (PARTS * len(nodes))):
+            noise = np.array([self._random_noise(texture, random) for texture in textures[batch]])
+            step = progress.part(batch.start / len(textures), batch.stop / len(textures))
+            for kriged in self._krige(noise, nodes, step):
+                grids = np.full((PARTS - 1, *lattice.shape), np.nan)
+                grids[:, ~blank] = kriged[1:]
+                yield grids
+
+    def _random_noise(self, texture: Texture, random: np.random.Generator) -> Array:
+        return np.sqrt(self._noise(texture)) * random.normal(size=len(self._positions))
 
     def _random_field(self, texture: Texture, random: np.random.Generator) -> _Unbent:
         strength = random.lognormal(-(STRENGTH_SPREAD**2) / 2, STRENGTH_SPREAD)

@@ -48,9 +48,9 @@ def test_doubtful_ground_is_clear_and_progress_is_shown():
 
 
 def test_errors_that_are_plainly_too_small_are_called_out():
-    # Each station is read twice, so only noise can explain the difference.
+    # Each station has a twin close by, so only noise can explain the difference.
     values = np.tile(VALUES, 2) + np.random.default_rng(2).normal(0, 0.3, 300)
-    stations = gis.points(np.tile(EAST, 2), np.tile(NORTH, 2), value=values)
+    stations = gis.points(np.r_[EAST, EAST + 30], np.tile(NORTH, 2), value=values)
     (warning,) = gis.run("confidence", INPUT=stations, ERROR=0.01, **QUICK).log.warnings
     assert "scatter by about 0." in warning
 

@@ -1,7 +1,7 @@
 import gravmag
 import numpy as np
 import pytest
-from gravmag.processing.geophysics.depth.confidence import station_errors
+from gravmag.processing.geophysics.depth.confidence_stations import station_errors
 from support import fields
 from support import station_surveys as surveys
 
@@ -88,3 +88,34 @@ def test_refusals(count, scale, options, cause):
     values, x, y = scattered(count)
     with pytest.raises(gravmag.InputError, match=cause):
         gravmag.confidence(scale * values, x, y, **options)
+
+
+@pytest.mark.filterwarnings("ignore:No Euler cluster")
+def test_copied_rows_change_nothing():
+    values, x, y = scattered(80, noise=0.3)
+    twice = [np.r_[each, each[:30]] for each in (values, x, y)]
+    once = gravmag.confidence(values, x, y, **QUICK)["positive"].values
+    np.testing.assert_array_equal(once, gravmag.confidence(*twice, **QUICK)["positive"].values)
+
+
+@pytest.mark.filterwarnings("ignore:No Euler cluster")
+def test_a_gross_blunder_is_named_and_leaves_the_rest_as_sure():
+    values, x, y = scattered(200)
+
+    def sure():
+        return np.nanmean(np.abs(gravmag.confidence(values, x, y, **QUICK)["positive"].values - 0.5) >= 0.4)
+
+    before = sure()
+    values[np.argmin(np.hypot(x - 4000, y))] = 99
+    with pytest.warns(gravmag.GravMagWarning, match="blunders: 1, with the values 99"):
+        assert sure() > 0.7 * before
+
+
+def test_noise_in_barren_ground_gives_no_depths():
+    random = np.random.default_rng(2)
+    x, y = random.uniform(-8000, 8000, (2, 1000))
+    values = fields.prism_gravity(x, y, 0, (-6000, -3000, -2000, 2000, 400, 2000), 400) + random.normal(
+        0, 0.05, 1000
+    )
+    depths = gravmag.confidence(values, x, y, cell_size=150, draws=20, least_found=30)["depths"]
+    assert len(depths["east"]) and depths["east"].max() < -1000

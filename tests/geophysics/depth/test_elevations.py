@@ -27,6 +27,7 @@ def test_any_two_heights_settle_both(heights, elevation, below_ground):
     "heights, warning",
     [
         ({"surface": 650}, "need a DEM or a clearance"),
+        ({"dem": GROUND, "surface": 100}, "up to 455 m below the DEM"),
         ({"clearance": 300}, "above the ground: 1 of 2"),
         ({"dem": GROUND, "surface": 650, "clearance": 5}, "clearance is not used"),
         ({"dem": (GROUND[0][:, :4], AXIS[:4], AXIS)}, "no height over 1 of the 2"),
