@@ -96,8 +96,8 @@ def tilt_depths(
     else:
         journal.warn(
             "No contour stands clear of the noise and fits a contact. The grid may hold only noise, or bodies "
-            "that are narrow for their depth, for which Euler sources is the better method. A steep regional slope "
-            "does this too; remove it first."
+            "that are narrow for their depth, for which Euler sources is the better method. A steep regional "
+            "slope does this too; remove it first."
         )
     return found
 
