@@ -71,6 +71,10 @@ def invert_interface(
     data = filled + plane.at(grid.east, grid.north[:, None])
     regional = np.full(grid.shape, 0.0 if interface.is_basin else data[known].mean())
     if interface.is_basin and boreholes is None:
+        if not grid.values[known].any():
+            # No anomaly means no fill. The iteration would take its own rounding errors for a stall.
+            zero = np.where(known, 0.0, np.nan)
+            return Relief(zero, zero.copy(), zero.copy(), iterations=0, converged=True)
         _require_plausible(data[known], interface)
     problem = _Problem(grid, data, interface, cutoff, boreholes)
     if not interface.is_basin:

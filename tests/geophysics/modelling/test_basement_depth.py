@@ -78,3 +78,11 @@ def test_an_impossible_fill_is_refused(options, cause):
 def test_a_grid_too_large_is_refused():
     with pytest.raises(InputError, match="GB of memory"):
         require_basement_memory((10**6, 10**6))
+
+
+@pytest.mark.parametrize("contrast", [-300, 300])
+def test_no_anomaly_means_no_fill(contrast):
+    values = np.where(fields.ragged_border(FLOOR.shape), np.nan, 0.0)
+    relief, record = solve(values, contrast)
+    assert np.array_equal(relief.depth, values, equal_nan=True)
+    assert not record.warnings
