@@ -81,7 +81,8 @@ class ModelSection(Algorithm):
         A fit keeps within <b>dens_min</b>, <b>dens_max</b>, <b>susc_min</b> and <b>susc_max</b>, and leaves
         alone bodies with <b>fixed</b> = 1 and vertices at the surface. Shared vertices move together.
         Outlines are deformed only as much as the data need. A warning tells when they stall well above the
-        noise, or end in a needle."""
+        noise, or end in a needle. With fewer than 30 stations noise cannot be told from an unfitted anomaly, so
+        any misfit over a fifth of the anomaly is warned of."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addSource(self.INPUT, "Profile", "From Profile, or any table of distances.", TABLE)

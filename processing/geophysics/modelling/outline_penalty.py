@@ -17,6 +17,11 @@ SHARPNESS_WEIGHT = 3  # of a radian too much, against stretching the outlines by
 SHORTEST_EDGE = 0.2  # of the mean; shorter edges are no stiffer
 TRAVEL_WEIGHT = 0.1  # of moving the vertices by the typical shift, likewise
 
+# A body has become a sliver if its outline is so many times longer, and its roundness below both limits.
+SLIVER_GROWTH = 1.5
+SLIVER_ROUNDNESS = 0.3  # that of a rectangle about eight times longer than wide
+SLIVER_SHARE = 0.6  # of the roundness as drawn
+
 
 def _neighbours(bodies: Sequence[Body], by: int) -> Array:
     """For each of ``all_vertices``, the number of the one so many places on around its ring."""
@@ -41,6 +46,23 @@ def grew_needle(drawn: Body, fitted: Body) -> bool:
     was_blunt = np.abs(_turns(old, before, after)) < SHARP_TURN
     is_needle = np.abs(_turns(new, before, after)) > NEEDLE_TURN
     return bool((was_blunt & is_needle & (old != new)).any())
+
+
+def _perimeter_and_roundness(body: Body) -> tuple[float, float]:
+    """Of the outer ring. Roundness is its area over that of a circle with the same perimeter."""
+    corners = body.rings[0] - body.rings[0].mean()
+    following = np.roll(corners, -1)
+    perimeter = float(np.abs(following - corners).sum())
+    area = abs(float((np.conj(corners) * following).imag.sum())) / 2
+    return perimeter, 4 * np.pi * area / perimeter**2
+
+
+def grew_sliver(drawn: Body, fitted: Body) -> bool:
+    """Whether the whole body was drawn out long and thin, which it can be with blunt corners."""
+    old_perimeter, old_roundness = _perimeter_and_roundness(drawn)
+    perimeter, roundness = _perimeter_and_roundness(fitted)
+    is_thin = roundness < min(SLIVER_ROUNDNESS, SLIVER_SHARE * old_roundness)
+    return is_thin and perimeter > SLIVER_GROWTH * old_perimeter
 
 
 class OutlinePenalty:

@@ -18,7 +18,7 @@ from ..basics.progress import Progress
 from ..basics.robust import rms
 from ..forward.outlines import all_vertices, weld
 from ..forward.polygons import Body
-from .outline_penalty import grew_needle
+from .outline_penalty import grew_needle, grew_sliver
 from .profile_noise import profile_noise
 from .shape_fit import ShapeFit, Target
 
@@ -33,6 +33,10 @@ EXACT = 1e-3  # of the anomaly's RMS; nor does one this small
 # A fit has stalled if its misfit is above both of these.
 STALLED_NOISES = 2.5
 STALLED_SHARE = 0.02  # of the anomaly's RMS; a profile from a grid has errors, but no scatter to show them
+# So has one that leaves this share of the anomaly's RMS, unless it is shown to be noise.
+POOR_SHARE = 0.2
+POOR_NOISES = 1.5  # a misfit within so many times the noise shows that,
+ENOUGH_STATIONS = 30  # given so many stations; between fewer, an unfitted anomaly scatters as noise does
 
 # Other starts have each body moved by these shares of the largest shift, and so many times deeper.
 SLIDES = (0, -0.1, 0.1, -0.2, 0.2, -0.35, 0.35, -0.5, 0.5, -0.7, 0.7, -0.9, 0.9)
@@ -82,9 +86,14 @@ def fit_vertices(
         if found.beats(best):
             best = found
     fitted = problem.model(best.unknowns)
-    if best.misfit > max(STALLED_NOISES * best.noise, STALLED_SHARE * problem.spread):
-        warn(_stall_message(best, target.measurement.component.unit, problem.is_at_largest_shift(best.unknowns)))
-    needles = [f"'{body.name}'" for drawn, body in zip(bodies, fitted) if grew_needle(drawn, body)]
+    is_sparse = len(np.unique(target.stations.real)) < ENOUGH_STATIONS
+    if _has_stalled(best, problem.spread, is_sparse):
+        warn(_stall_message(best, problem, target.measurement.component.unit, is_sparse))
+    needles = [
+        f"'{body.name}'"
+        for drawn, body in zip(bodies, fitted)
+        if grew_needle(drawn, body) or grew_sliver(drawn, body)
+    ]
     if needles:
         warn(
             f"The fit drew {some_of(needles)} out into a needle, whose tip the data hardly fix. Check the "
@@ -93,12 +102,21 @@ def fit_vertices(
     return fitted
 
 
-def _stall_message(best: _Candidate, unit: str, is_at_largest_shift: bool) -> str:
+def _has_stalled(best: _Candidate, spread: float, is_sparse: bool) -> bool:
+    if best.misfit > POOR_SHARE * spread:
+        return is_sparse or best.misfit > POOR_NOISES * best.noise
+    return best.misfit > max(STALLED_NOISES * best.noise, STALLED_SHARE * spread)
+
+
+def _stall_message(best: _Candidate, problem: ShapeFit, unit: str, is_sparse: bool) -> str:
     message = f"The fit stalled at an RMS misfit of {best.misfit:.3g} {unit}"
-    if best.noise:
+    if is_sparse:
+        share = best.misfit / problem.spread
+        message += f", {100 * share:.0f} % of the anomaly's. The stations are too few to tell how much is noise"
+    elif best.noise:
         message += f", where the noise is about {best.noise:.2g} {unit}"
     message += ". Check the contrasts and the regional, or add vertices or a body."
-    if is_at_largest_shift:
+    if problem.is_at_largest_shift(best.unknowns):
         message += " Some vertices have moved as far as they may."
     return message
 

@@ -104,3 +104,27 @@ def test_a_needle_that_the_data_demand_is_named():
     observed = section_field([wedge(3000)], DISTANCE + 0j, Measurement())
     _, _, (doubt,) = fit_and_doubts([wedge(600)], observed)
     assert "'wedge' out into a needle" in doubt
+
+
+def doubts_on_short_profile(count, neighbour_density, noise):
+    """One body is fitted to the field of itself and a neighbour."""
+    distance = np.linspace(-5000, 5000, count)
+    observed = np.random.default_rng(count).normal(0, noise, count)
+    for west, density in ((-500, 500), (-4000, neighbour_density)):
+        observed += fields.prism_gravity(distance, 0, 0, (west, west + 1000, -4000, 4000, 300, 900), density)
+    target = Target(distance + 0j, observed, Measurement(), Regional())
+    doubts = []
+    fit_vertices([box(-700, 700, 400, 1000, 500)], [], target, None, SILENT, doubts.append)
+    return doubts
+
+
+@pytest.mark.parametrize("count", [11, 15, 21])
+def test_a_missing_body_is_not_taken_for_noise_between_few_stations(count):
+    stall, needle = doubts_on_short_profile(count, -500, noise=0)
+    assert "too few to tell how much is noise" in stall
+    assert "'box' out into a needle" in needle
+
+
+@pytest.mark.parametrize(("count", "noise"), [(11, 0.1), (21, 0.1), (51, 0.7)])
+def test_noise_alone_is_no_stall(count, noise):
+    assert not doubts_on_short_profile(count, 0, noise)
