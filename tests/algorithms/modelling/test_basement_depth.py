@@ -75,3 +75,10 @@ def test_doubts_reach_the_log(tmp_path, basin):
     assert "wrong sign" in depth_from(tmp_path, basin + 12).log.warnings[-1]
     faint = basin / 30 + np.random.default_rng(0).normal(0, 0.4, X.shape)
     assert "poorly determined" in depth_from(tmp_path, faint).log.warnings[-1]
+
+
+def test_a_grid_of_zeros_is_written_without_a_warning(tmp_path):
+    path = gis.write_raster(tmp_path / "g.tif", np.zeros(X.shape), 1250, 1250)
+    result = gis.run("basementdepth", INPUT=path, CONTRAST=-300, MISFIT=tmp_path / "misfit.tif")
+    assert "Greatest depth 0 m" in result.log
+    assert not result.log.warnings
