@@ -68,6 +68,17 @@ def lone(seed, inclination, noise=0.002):
     return _surveyed(random, [block], (104, 116), (100.0, random.choice([100.0, 115.0])), inclination, noise)
 
 
+def plate(seed, noise=0.002):
+    """The gravity of one block that is much wider than it is thick."""
+    random = np.random.default_rng(seed)
+    top = random.uniform(150, 600)
+    width = top * random.uniform(1.5, 9)
+    size = width, width * random.uniform(1, 1.6)
+    bottom = top * random.uniform(1.1, 1.6)
+    block = Block(*random.uniform(5200, 6200, 2), *size, top, bottom, random.uniform(0, 180), 1)
+    return _surveyed(random, [block], (104, 116), (100.0, random.choice([100.0, 115.0])), GRAVITY, noise)
+
+
 def crowded(seed, inclination, noise=0.001):
     """Plugs, dikes and plutons under 16 km square and beyond its edges. In gravity some are light."""
     random = np.random.default_rng(seed)

@@ -42,7 +42,12 @@ class EulerSources(Algorithm):
 
         <b>depth_err</b> counts the doubt about the index, so it may exceed the tolerance. Twice that error
         nearly always reaches the body under the point. It reaches the top of a thin dike among neighbours only
-        about four times in five."""
+        about four times in five.
+
+        In gravity, a wide, flat body comes out too deep, as a sphere below its bottom: typically at twice its
+        true depth, and at up to four times. Where the peak's flat top shows this, a warning is given and
+        <b>depth_err</b> is at least 35 % of the depth. A thick block with a wide top looks the same, and gets
+        the same error. The check needs a negative index among those allowed."""
         + INDEX_TABLE
         + heights.HEIGHTS_HELP
     )

@@ -8,6 +8,9 @@ down, and the depth with it, often to above the ground. So the solution is the o
 share of its depth, which has no such leaning. The free fit then shows how far the data leave the index open, and
 the stated errors come from it.
 
+From afar, the gravity of a wide, flat body is that of a deeper sphere, and fits it closely. Only the narrowest
+window shows the flat top. It does not show how thick the body is, so such a depth keeps a large error.
+
 The weights below were fitted to made-up surveys of blocks, sills, contacts, dikes, pipes and spheres, both lone
 and crowded. ``tests/benchmarks/cover/euler.py`` measures the errors on others.
 """
@@ -56,6 +59,12 @@ SHIFT_SHARE = 0.3  # of the way to the solution with the free index,
 LARGEST_SHIFT = 1.5  # as far as this many units of index
 SIDEWAYS = 1.5  # times those parts, for the position, which neighbours shift without spoiling the fit
 
+# A gravity source may be a wide, flat body if it is solved as a sphere,
+SPHERE_INDEX = 2
+DISTANT_WIDTHS = 2  # in a window of more than this many half-widths of the peak,
+FLAT_TOP_INDEX = -1.25  # while the narrowest window's free index is below this, and so below any real one
+FLAT_ERROR = 0.35  # of depth: the least error then, since a thin plate can lie at a third of that depth
+
 
 @dataclass(frozen=True)
 class Sources(Solutions):
@@ -79,6 +88,7 @@ class _Source:
     index: float
     fitted_index: float
     index_error: float
+    may_be_flat: bool
 
 
 @dataclass(frozen=True)
@@ -88,6 +98,7 @@ class _Trial:
     fixed: Fit  # with that index
     free: Fit
     cost: float
+    may_be_flat: bool
 
 
 def default_indices(unit: str) -> Sequence[float]:
@@ -140,6 +151,12 @@ def _tell_of_doubt(sources: list[_Source], journal: Journal) -> None:
         journal.warn(f"{finding} The anomalies may not come from separate bodies, so take the depths as rough.")
     elif shapeless:
         journal.log(f"{finding} Such a depth lies within the body rather than at its top.")
+    flat = sum(source.may_be_flat for source in sources)
+    if flat:
+        journal.warn(
+            f"{flat:,} of {len(sources):,} sources may be wide, flat bodies, which can lie at a third of the "
+            f"depth given. Their errors are at least {100 * FLAT_ERROR:.0f} % of depth."
+        )
 
 
 def _distinct(found: list[_Source]) -> list[_Source]:
@@ -163,9 +180,12 @@ def _trials(
     halves = sorted({max(widths * peak.radius, least_half) for widths in WINDOW_WIDTHS})
     windows = [averaged_equations(grid, gradient, peak, half) for half in halves]
     is_long = min(windows, key=lambda window: abs(window.half - peak.radius)).roundness() < LONG
-    dike_index = 0 if min(indices) < 0 else 1  # only gravity has negative indices
-    for equations in windows:
-        free = equations.with_free_index()
+    is_gravity = min(indices) < 0  # only gravity has negative indices
+    dike_index = 0 if is_gravity else 1
+    free_fits = [equations.with_free_index() for equations in windows]
+    has_flat_top = is_gravity and free_fits[0].values[-1] < FLAT_TOP_INDEX
+    for equations, free in zip(windows, free_fits):
+        is_distant = equations.half > DISTANT_WIDTHS * peak.radius
         reach = min(1, FARTHEST * peak.radius / equations.half)
         for index, fixed in zip(indices, equations.with_indices(indices)):
             x, y, z = fixed.values[:3]
@@ -176,7 +196,8 @@ def _trials(
             cost = fixed.errors[2] / z * equations.half**WIDTH_COST * (1 + INDEX_COST * gap)
             if is_long:
                 cost *= COMPACT_COST ** max(index - dike_index, 0)
-            yield _Trial(equations, index, fixed, free, cost)
+            may_be_flat = bool(has_flat_top and is_distant and index >= SPHERE_INDEX)
+            yield _Trial(equations, index, fixed, free, cost, may_be_flat)
 
 
 def _is_under_data(grid: Grid, source: _Source) -> bool:
@@ -193,6 +214,8 @@ def _source(grid: Grid, peak: Peak, trial: _Trial) -> _Source:
     shift = (free.values[:3] - fixed.values[:3]) * LARGEST_SHIFT / max(gap, LARGEST_SHIFT)
     errors = np.maximum(np.hypot(FREE_SHARE * free.errors[:3], SHIFT_SHARE * shift), fixed.errors[:3])
     x_error, y_error, z_error = equations.half * errors
+    if trial.may_be_flat:
+        z_error = max(z_error, FLAT_ERROR * z)
     return _Source(
         east=grid.east[peak.column] + x,
         north=grid.north[peak.row] + y,
@@ -203,4 +226,5 @@ def _source(grid: Grid, peak: Peak, trial: _Trial) -> _Source:
         index=index,
         fitted_index=free.values[-1],
         index_error=np.hypot(free.errors[-1], gap),
+        may_be_flat=trial.may_be_flat,
     )

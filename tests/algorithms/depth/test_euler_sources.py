@@ -50,3 +50,11 @@ def test_sources_of_the_published_model(tmp_path):
         assert below_ground.size and (below_ground > 0).all()
         assert (np.abs(below_ground - np.clip(below_ground, top, bottom)) < 2 * error).all()
         assert body != "dike" or below_ground == pytest.approx([top], abs=100)
+
+
+def test_a_plate_in_gravity_gets_a_warning_and_an_error_that_reaches_it(tmp_path):
+    values = fields.prism_gravity(*fields.mesh(90, 90), 0, (-600, 600, -600, 600, 300, 350), 300)
+    result = gis.run("eulersources", INPUT=gis.write_raster(tmp_path / "g.tif", values), INDICES="-1 0 1 2")
+    found = result.columns()
+    assert found["depth"][0] - 2 * found["depth_err"][0] < 350
+    assert "wide, flat bodies" in result.log.warnings[0]

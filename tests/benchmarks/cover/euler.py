@@ -27,6 +27,11 @@ def sources_of(survey):
     return euler_sources.find_sources(survey.grid, indices, *settings, Record())
 
 
+def plate(seed, _inclination, noise):
+    """Always in gravity, where a plate passes for a deeper sphere."""
+    return scenes.plate(seed, noise)
+
+
 def source_misses(scene, count):
     for survey in surveys(scene, count):
         found = sources_of(survey)
@@ -64,6 +69,7 @@ def misses():
     windows, clusters, cluster_positions, source_positions = zip(*window_misses(21))
     parts = {
         "Euler sources, lone": source_misses(scenes.lone, 40),
+        "Euler sources, flat bodies in gravity": source_misses(plate, 40),
         "Euler sources, crowded": source_misses(scenes.crowded, 15),
         "Euler sources, crowded simple shapes": source_misses(scenes.simple_shapes, 10),
         "Euler sources, position": source_positions,

@@ -75,3 +75,19 @@ def test_depths_and_errors_follow_the_cell_size_but_not_the_fields_unit_or_level
     changed = find_sources(Grid(500 - 3 * grid.values, 4 * grid.dx, 4 * grid.dy), indices, 1, 15, Record())
     assert changed.depth == pytest.approx(4 * found.depth, rel=0.01)
     assert changed.depth_error == pytest.approx(4 * found.depth_error, rel=0.02)
+
+
+def test_errors_reach_flat_bodies_in_gravity():
+    for seed in range(300, 312):
+        found, misses = sources_and_misses(buried_blocks.plate(seed))
+        assert len(found)
+        assert (misses <= 2 * found.depth_error).all()
+
+
+@pytest.mark.parametrize(("width", "is_flat"), [(1200, True), (100, False)])
+def test_a_plate_is_warned_of_and_a_small_mass_is_not(width, is_flat):
+    values = fields.prism_gravity(X, Y, 0, (-width / 2, width / 2, -width / 2, width / 2, 300, 350), 300)
+    journal = Record()
+    found = find_sources(on_grid(values), default_indices("mGal"), 1, 15, journal)
+    assert any("wide, flat bodies" in warning for warning in journal.warnings) == is_flat
+    assert (found.depth_error[0] > 0.3 * found.depth[0]) == is_flat
