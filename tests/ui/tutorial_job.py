@@ -44,6 +44,7 @@ def only(layers):
 def show(iface, picture, *layers):
     for node in PROJECT.layerTreeRoot().findLayers():
         node.setItemVisibilityChecked(node.layer() in layers)
+        node.setExpanded(False)  # the view follows only a change
         node.setExpanded(node.layer() in layers[:2])
     qgis.utils.plugins["processing"].resultsDock.hide()
     iface.setActiveLayer(layers[-1])
@@ -88,6 +89,10 @@ def tutorial(iface, seen):
         ]
     sure = run("confidence", INPUT=stations.id())
     ranges, positive = sure["Depth ranges"], sure["Probability of positive tilt"]
+    tree = PROJECT.layerTreeRoot()
+    lowest = tree.findLayer(imported)
+    tree.insertChildNode(0, lowest.clone())
+    lowest.parent().removeChildNode(lowest)
     show(iface, "confidence", positive, ranges, imported, positive)
     seen["ranges"] = [
         gis.columns_of(ranges)[name].round(2).tolist() for name in ("depth_lo", "depth", "depth_hi", "found")

@@ -88,9 +88,9 @@ def assess_confidence(
     """``errors`` are the stations' standard errors, in the values' unit. If None, they are estimated."""
     stations, variance = prepare_stations(survey.stations, errors, lattice, journal, progress.part(0, 0.02))
     _check_lattice(lattice, settings)
-    random = np.random.default_rng(settings.seed)
+    rng = np.random.default_rng(settings.seed)
     simulation = Simulation(stations, variance, survey.spacing.typical, lattice.cell, progress.part(0.02, 0.1))
-    textures = simulation.textures(settings.draws, random, progress.part(0.1, 0.2))
+    textures = simulation.sample_textures(settings.draws, rng, progress.part(0.1, 0.2))
     _state_noise(textures, errors, float(stations.values.std()), journal)
 
     positive = np.zeros(lattice.shape)
@@ -98,7 +98,7 @@ def assess_confidence(
     reach = lattice.cell * max(round(EDGE_REACH * survey.spacing.typical / lattice.cell), 1)
     clusters = []
     signal = SettledSignal(blank, settings.window)
-    for field, east, north, down in simulation.draws(textures, lattice, blank, random, progress.part(0.2, 0.92)):
+    for field, east, north, down in simulation.draws(textures, lattice, blank, rng, progress.part(0.2, 0.92)):
         grid = Grid(field, lattice.cell, lattice.cell)
         positive += down > 0  # the tilt has the sign of the vertical derivative
         if settings.with_edges:
@@ -116,7 +116,7 @@ def assess_confidence(
         result = replace(result, edge=np.where(blank, np.nan, edge / settings.draws))
     if settings.with_depths:
         some = textures[:: settings.draws // NOISE_DRAWS]
-        noise = simulation.noise_gradients(some, lattice, blank, random, progress.part(0.92, 1))
+        noise = simulation.noise_gradients(some, lattice, blank, rng, progress.part(0.92, 1))
         settled = Grid(signal.is_settled(noise), lattice.cell, lattice.cell)
         result = replace(result, depths=_depth_ranges(clusters, settled, settings, journal))
     return result

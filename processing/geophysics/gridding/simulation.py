@@ -62,15 +62,15 @@ class Simulation:
         self._coarse = Lattice.around(stations, max(ROUGHNESS_REACH * spacing / NODES_PER_REACH, cell))
         self._log_roughness = np.log(self._local_mean(self._surprises(progress.part(0.7, 1)))) / 2
 
-    def textures(self, count: int, random: np.random.Generator, progress: Progress = SILENT) -> list[Texture]:
-        return self._likelihood.sample(self.texture, count, random, progress)
+    def sample_textures(self, count: int, rng: np.random.Generator, progress: Progress = SILENT) -> list[Texture]:
+        return self._likelihood.sample(self.texture, count, rng, progress)
 
     def draws(
         self,
         textures: list[Texture],
         lattice: Lattice,
         blank: Array,
-        random: np.random.Generator,
+        rng: np.random.Generator,
         progress: Progress = SILENT,
     ) -> Iterator[Array]:
         """For each texture, four grids: the field, and its east, north and downward derivatives per metre.
@@ -83,11 +83,11 @@ class Simulation:
         level = self._stations.values.mean()
         for batch in chunks(len(textures), BATCH_VALUES // (PARTS * len(nodes))):
             step = progress.part(batch.start / len(textures), batch.stop / len(textures))
-            fields = [self._random_field(texture, random) for texture in textures[batch]]
+            fields = [self._random_field(texture, rng) for texture in textures[batch]]
             misses: list[Array] = []
             for field, texture in zip(fields, textures[batch]):
                 step(0.1 * len(misses) / len(fields))
-                noise = self._random_noise(texture, random)
+                noise = self._random_noise(texture, rng)
                 readings = station_roughness * field.shallow.at(self._positions) + field.deep.at(self._positions)
                 misses.append(self._stations.values - level - readings - noise)
             bends = self._krige(np.array(misses), nodes, step.part(0.1, 0.3))
@@ -105,29 +105,29 @@ class Simulation:
         textures: list[Texture],
         lattice: Lattice,
         blank: Array,
-        random: np.random.Generator,
+        rng: np.random.Generator,
         progress: Progress,
     ) -> Iterator[Array]:
         """For each texture, the three derivatives of a grid that is kriged from the stations' noise alone."""
         nodes = lattice.nodes(~blank)
         for batch in chunks(len(textures), BATCH_VALUES // (PARTS * len(nodes))):
-            noise = np.array([self._random_noise(texture, random) for texture in textures[batch]])
+            noise = np.array([self._random_noise(texture, rng) for texture in textures[batch]])
             step = progress.part(batch.start / len(textures), batch.stop / len(textures))
             for kriged in self._krige(noise, nodes, step):
                 grids = np.full((PARTS - 1, *lattice.shape), np.nan)
                 grids[:, ~blank] = kriged[1:]
                 yield grids
 
-    def _random_noise(self, texture: Texture, random: np.random.Generator) -> Array:
-        return np.sqrt(self._noise(texture)) * random.normal(size=len(self._positions))
+    def _random_noise(self, texture: Texture, rng: np.random.Generator) -> Array:
+        return np.sqrt(self._noise(texture)) * rng.normal(size=len(self._positions))
 
-    def _random_field(self, texture: Texture, random: np.random.Generator) -> _Unbent:
-        strength = random.lognormal(-(STRENGTH_SPREAD**2) / 2, STRENGTH_SPREAD)
+    def _random_field(self, texture: Texture, rng: np.random.Generator) -> _Unbent:
+        strength = rng.lognormal(-(STRENGTH_SPREAD**2) / 2, STRENGTH_SPREAD)
         sheets = texture.sheets(self._depths)
         is_shallow = self._depths <= SHALLOW * texture.reference
         shallow = sheets.take(is_shallow)
         shallow = shallow._replace(variances=strength**2 * shallow.variances)
-        return _Unbent(RandomField(shallow, random), RandomField(sheets.take(~is_shallow), random))
+        return _Unbent(RandomField(shallow, rng), RandomField(sheets.take(~is_shallow), rng))
 
     def _roughness_at(self, positions: Array) -> Array:
         places = np.array(self._coarse.position(*positions.T))

@@ -82,18 +82,18 @@ def covariances(squared_distance: Array, sheets: Sheets) -> Array:
 class RandomField:
     """One field of the sheets, as a sum of waves, so that it and its derivatives are exact at any place."""
 
-    def __init__(self, sheets: Sheets, random: np.random.Generator) -> None:
+    def __init__(self, sheets: Sheets, rng: np.random.Generator) -> None:
         depth = np.repeat(sheets.depths, WAVES)
         # Power times wavenumber follows a gamma distribution of shape 2. Shape 3 gives more of the short waves,
         # which carry the derivatives, and their amplitudes make up for it.
-        strata = np.argsort(random.random((len(sheets.depths), WAVES))).ravel()
-        decay = special.gammaincinv(3, (strata + random.uniform(0.01, 0.99, len(depth))) / WAVES)
+        strata = np.argsort(rng.random((len(sheets.depths), WAVES))).ravel()
+        decay = special.gammaincinv(3, (strata + rng.uniform(0.01, 0.99, len(depth))) / WAVES)
         self._wavenumber = decay / (2 * depth)
         # Each sheet's waves are spread round the compass, so that a field has no grain by chance.
-        heading = (np.arange(len(depth)) + random.random(len(depth))) * np.pi / WAVES
+        heading = (np.arange(len(depth)) + rng.random(len(depth))) * np.pi / WAVES
         self._east = self._wavenumber * np.sin(heading)
         self._north = self._wavenumber * np.cos(heading)
-        self._phase = random.uniform(0, 2 * np.pi, len(depth))
+        self._phase = rng.uniform(0, 2 * np.pi, len(depth))
         self._amplitude = np.sqrt(4 * np.repeat(sheets.variances, WAVES) / (WAVES * decay))
 
     def at(self, positions: Array) -> Array:

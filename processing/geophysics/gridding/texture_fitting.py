@@ -77,29 +77,29 @@ class Likelihood:
             found.append(self._search(min(starts, key=self._cost), progress.step(number, len(START_SMALLS))))
         return self._texture(min(found, key=self._cost))
 
-    def sample(self, best: Texture, count: int, random: np.random.Generator, progress: Progress) -> list[Texture]:
+    def sample(self, best: Texture, count: int, rng: np.random.Generator, progress: Progress) -> list[Texture]:
         """Textures in proportion to their likelihood, from a Metropolis chain that first learns its stride."""
         chain = self._point(best)[None]
         stride = FIRST_STRIDE * np.eye(chain.shape[1])
         rounds = WARM_UP_ROUNDS + 1
         for number in range(WARM_UP_ROUNDS):
-            steps = self._walk(chain[-1], stride, STEPS_PER_ROUND, random, progress.step(number, rounds))
+            steps = self._walk(chain[-1], stride, STEPS_PER_ROUND, rng, progress.step(number, rounds))
             chain = np.vstack([chain, steps])
             least = (FIRST_STRIDE / 3) ** 2 * np.eye(chain.shape[1])
             stride = STRIDE_SCALE * np.linalg.cholesky(np.cov(chain.T) + least)
-        kept = self._walk(chain[-1], stride, KEPT_STEPS, random, progress.step(rounds - 1, rounds))
+        kept = self._walk(chain[-1], stride, KEPT_STEPS, rng, progress.step(rounds - 1, rounds))
         return [self._texture(kept[index]) for index in np.linspace(0, len(kept) - 1, count).astype(int)]
 
     def _walk(
-        self, point: Array, stride: Array, steps: int, random: np.random.Generator, progress: Progress
+        self, point: Array, stride: Array, steps: int, rng: np.random.Generator, progress: Progress
     ) -> Array:
         cost = self._cost(point)
         visited = []
         for step in range(steps):
             progress(step / steps)
-            proposal = point + stride @ random.normal(size=len(point))
+            proposal = point + stride @ rng.normal(size=len(point))
             proposed_cost = self._cost(proposal)
-            if random.exponential() > proposed_cost - cost:
+            if rng.exponential() > proposed_cost - cost:
                 point, cost = proposal, proposed_cost
             visited.append(point)
         return np.array(visited)

@@ -19,7 +19,7 @@ def drawn():
     model = simulation.Simulation(stations, np.full(350, NOISE**2), 1000, 400)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(simulation, "BATCH_VALUES", 25 * simulation.PARTS * LATTICE.size)
-        draws = model.draws(model.textures(40, random), LATTICE, np.zeros(LATTICE.shape, bool), random)
+        draws = model.draws(model.sample_textures(40, random), LATTICE, np.zeros(LATTICE.shape, bool), random)
         grids = np.array(list(draws))
     return grids, grids[:, 0, row, column] - stations.values, blocks
 
