@@ -149,8 +149,8 @@ def density_report(estimate: DensityEstimate) -> Report:
         left.plot(1000 * ends, parasnis.value * ends, color=RED, label=f"{parasnis.value:.0f} kg/m³")
         left.set(
             title="Parasnis",
-            xlabel="Pull at 1000 kg/m³, local part (mGal)",
-            ylabel="Free-air anomaly, local part (mGal)",
+            xlabel="Pull at 1000 kg/m³, less trend (mGal)",
+            ylabel="Free-air anomaly, less trend (mGal)",
         )
         left.legend()
         trials = nettleton.value + np.linspace(-900, 900, 121)
@@ -162,9 +162,8 @@ def density_report(estimate: DensityEstimate) -> Report:
 
     report.figure("Parasnis's line and Nettleton's correlation", draw)
     report.text(
-        "The plots show each station's local part: what the trend and its neighbours do not predict. An ordinary "
-        f"line, which takes the stations as independent, gives {estimate.unweighted:.0f} kg/m³. The errors allow "
-        "for anomalies that span many stations, and for noise in the heights. They assume that the geology does "
+        "The errors allow for anomalies that span many stations, and for noise in the heights, so they are often "
+        "larger than the scatter about the line suggests. They assume that the geology does "
         "not follow the hills: where faults or hard rocks make the relief, they are too optimistic."
     )
     return report

@@ -58,6 +58,17 @@ def hill_survey(rng, count, kind="area", relief=80, height_error=0.0):
     return Stations(east, north, free_air), height + blunder
 
 
+def smooth_hill(rng, count, kind="area", height_error=1.0, rounded=False):
+    """Close stations on one hill of DENSITY, under a regional slope. Heights' errors enter the anomaly too."""
+    east, north = (0.4 * axis for axis in layout(rng, count, kind))
+    lag = np.hypot(east - 2000, north - 2000) / rng.uniform(600, 1000)
+    height = 300 + rng.uniform(100, 150) * np.exp(-(lag**2))
+    measured = np.round(height) if rounded else height + rng.normal(0, height_error, count)
+    others = rng.choice([0, 0.1]) * geology(rng, east, north) + rng.normal(0, 0.002) * east
+    free_air = DENSITY * SLAB * height + 0.3086 * (measured - height) + others + rng.normal(0, 0.02, count)
+    return Stations(east, north, free_air), measured
+
+
 def density_of(stations, height, told=None, **options):
     journal = (Messages() if told is None else told).journal
     return estimate_density(stations, height, journal, spherical_cap=False, **options)

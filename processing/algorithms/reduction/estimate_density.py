@@ -46,9 +46,8 @@ class EstimateDensity(Algorithm):
     TAGS = "nettleton, parasnis, density, bouguer, topography"
     HELP = """Estimates the density of the hills from the stations on them. Parasnis's method fits the
         free-air anomaly to the pull of the topography; Nettleton's finds the density at which the Bouguer
-        anomaly stops following height. Both lean on the differences between neighbouring stations, which
-        broad anomalies hardly affect. <b>sigma</b> allows for such anomalies and for noise in the heights,
-        and a warning tells when the stations cannot settle the density.
+        anomaly stops following height. <b>sigma</b> allows for broad anomalies that match the hills by chance
+        and for noise in the heights, and a warning tells when the stations cannot settle the density.
 
         Select stations that cross a hill or valley of one rock type, with no structure beneath it."""
 

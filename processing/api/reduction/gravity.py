@@ -105,8 +105,8 @@ def estimate_density(
     crs: Any = None,
 ) -> dict[str, float]:
     """The density of the hills in kg/m³ by two methods, ``parasnis`` and ``nettleton``, with the standard errors
-    ``parasnis_sigma`` and ``nettleton_sigma`` and the number of ``stations`` used. The fits and their errors allow
-    for anomalies that span many stations. Both methods mislead where the geology follows the relief.
+    ``parasnis_sigma`` and ``nettleton_sigma`` and the number of ``stations`` used. The errors allow for wrong
+    heights and for broad anomalies. Both methods mislead where the geology follows the relief.
 
     free_air: The stations' free-air anomaly, in mGal.
     east, north: Their positions.

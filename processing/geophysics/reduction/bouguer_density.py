@@ -1,6 +1,6 @@
 """The density of the topography, from how the free-air anomaly follows it.
 
-The weighting of stations whose residuals are correlated is in ``correlated_residuals.py``.
+The error that correlated residuals give is in ``correlated_residuals.py``.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from ..basics.errors import InputError
 from ..basics.grid import Array, Stations
 from ..basics.progress import SILENT, Progress
 from ..basics.trend import polynomial_terms
-from .correlated_residuals import Decorrelated, decorrelate
+from .correlated_residuals import line_error
 from .gravity_anomalies import bouguer_correction
 from .small_samples import student_widening
 from .table_rows import RowJournal
@@ -28,6 +28,7 @@ LARGEST_USEFUL_ERROR = 100
 FEW_STATIONS = 12  # fewer cannot show how the geology varies
 FREE_AIR_DENSITY = 7360  # kg/m³: a slab of it has the free-air gradient, so a wrong height imitates it
 LEAST_DENSITY_GAP = 3000  # kg/m³ between that and any rock
+PERFECT_FIT = 1e-9  # of the anomaly's size; smaller residuals are rounding, and have no covariance to find
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,10 @@ class Density:
 
 @dataclass(frozen=True)
 class DensityEstimate:
-    """Both methods' densities, and their data: the part of each station that trend and neighbours leave."""
+    """Both methods' densities, and their data less the regional trend."""
 
     parasnis: Density
     nettleton: Density
-    unweighted: float  # kg/m³: the slope of an ordinary least-squares line
     stations: int
     free_air: Array  # mGal
     attraction: Array  # mGal for each kg/m³
@@ -72,8 +72,8 @@ def estimate_density(
     """Densities in kg/m³ from free-air anomalies in mGal and heights in metres. Blank rows are left out.
 
     Parasnis's density is the slope of the anomaly against the topography's pull. Nettleton's is the one that
-    leaves the Bouguer anomaly uncorrelated with height. Both are found after a regional polynomial is removed,
-    and by generalised least squares, since the geology's anomalies are alike at neighbouring stations.
+    leaves the Bouguer anomaly uncorrelated with height. Both are found after a regional polynomial is removed.
+    Their errors allow for wrong heights, and for the geology's anomalies being alike at neighbouring stations.
     ``terrain`` is the terrain correction in mGal, as computed for ``terrain_density``.
     """
     pull = bouguer_correction(height, 1, spherical_cap)
@@ -86,14 +86,11 @@ def estimate_density(
     parasnis, nettleton = estimate.parasnis, estimate.nettleton
     journal.log(f"Parasnis: {parasnis.value:.0f} ± {parasnis.error:.0f} kg/m³.")
     journal.log(f"Nettleton: {nettleton.value:.0f} ± {nettleton.error:.0f} kg/m³.")
-    journal.log(
-        f"An ordinary line, which takes the stations as independent, gives {estimate.unweighted:.0f} kg/m³."
-    )
     error = max(parasnis.error, nettleton.error)
     if error > LARGEST_USEFUL_ERROR:
         journal.warn(
             f"These stations cannot settle the density: it is poorly determined, to ± {error:.0f} kg/m³. The "
-            "relief is too low or too smooth for the geology and the noise. Use closer stations over steeper "
+            "relief is too low or too smooth for the geology and the noise. Use stations over higher or steeper "
             "hills, or measure rock samples."
         )
     elif len(estimate.height) < FEW_STATIONS:
@@ -123,31 +120,33 @@ def _fit(
         raise InputError(f"{len(anomaly)} stations are too few. Add stations or lower the trend's order.")
     if relief.std() < LEAST_RELIEF:
         raise InputError("The stations' heights hardly vary about their trend, so they say nothing of density.")
-    unweighted = float(pull @ anomaly / (pull @ pull))
 
-    data = decorrelate(east + 1j * north, regional, columns, progress)
-    anomaly, pull, relief = data.columns.T
-    parasnis = _uncorrelated_with(pull, data, freedom)
-    nettleton = _uncorrelated_with(relief, data, freedom)
-    return DensityEstimate(parasnis, nettleton, unweighted, len(height), anomaly, pull, relief)
+    def uncorrelated_with(instrument: Array, progress: Progress) -> Density:
+        """The density whose Bouguer anomaly does not follow ``instrument``."""
+        influence = instrument / (instrument @ pull)  # kg/m³ for each mGal at a station
+        density = float(influence @ anomaly)
+        residual = anomaly - density * pull
+        independent = _independent_variance(influence, pull, residual, freedom)
+        if np.linalg.norm(residual) <= PERFECT_FIT * np.linalg.norm(columns[:, 0]):
+            return Density(density, float(np.sqrt(independent)))
+        correlated = line_error(east + 1j * north, regional, pull, residual, influence, progress)
+        random_error = np.sqrt(max(correlated.variance, independent)) * student_widening(freedom)
+
+        # A wrong height enters both the anomaly and the pull, so it raises the density however many stations there
+        # are. This is the bias if all the noise comes from heights.
+        noise_squares = min(freedom * correlated.noise, residual @ residual)
+        gap = max(FREE_AIR_DENSITY - density, LEAST_DENSITY_GAP)
+        height_bias = noise_squares * (influence @ influence) / gap
+        return Density(density, float(np.hypot(random_error, height_bias)))
+
+    parasnis = uncorrelated_with(pull, progress.part(0, 0.5))
+    nettleton = uncorrelated_with(relief, progress.part(0.5, 1))
+    return DensityEstimate(parasnis, nettleton, len(height), anomaly, pull, relief)
 
 
-def _uncorrelated_with(instrument: Array, data: Decorrelated, freedom: int) -> Density:
-    """The density whose Bouguer anomaly does not follow ``instrument``."""
-    anomaly, pull, _ = data.columns.T
-    influence = instrument / (instrument @ pull)  # kg/m³ for each mGal at a station
-    density = influence @ anomaly
-    residual = anomaly - density * pull
-    scatter = residual @ residual / freedom
-
+def _independent_variance(influence: Array, pull: Array, residual: Array, freedom: int) -> float:
+    """Of the density, if the residuals were independent."""
+    even = (residual @ residual) / freedom * (influence @ influence)
     # Residuals are often largest in the hills, where they count most. Leaving out each station in turn shows that.
-    even = scatter * (influence @ influence)
     left_out = influence * residual / np.maximum(1 - influence * pull, 1e-6)
-    variance = max(even, left_out @ left_out)
-    random_error = np.sqrt(variance) * data.widening * student_widening(freedom)
-
-    # A wrong height enters both the anomaly and the pull, so it raises the density however many stations there
-    # are. This is the bias if all the noise comes from heights.
-    gap = max(FREE_AIR_DENSITY - density, LEAST_DENSITY_GAP)
-    height_bias = freedom * data.noise_share * even / gap
-    return Density(float(density), float(np.hypot(random_error, height_bias)))
+    return float(max(even, left_out @ left_out))

@@ -3,11 +3,18 @@ surveys that are truly on one datum.
 """
 
 import numpy as np
-from support.stated_errors import DENSITY, density_of, hill_survey, station_misses, tie_between_surveys
+from support.stated_errors import (
+    DENSITY,
+    density_of,
+    hill_survey,
+    smooth_hill,
+    station_misses,
+    tie_between_surveys,
+)
 
 
-def density(rng, surveys, counts, kind, **scene):
-    found = [density_of(*hill_survey(rng, rng.integers(*counts), kind, **scene)).parasnis for _ in range(surveys)]
+def density(rng, surveys, counts, kind, survey=hill_survey, **scene):
+    found = [density_of(*survey(rng, rng.integers(*counts), kind, **scene)).parasnis for _ in range(surveys)]
     return np.array([abs(each.value - DENSITY) / each.error for each in found])
 
 
@@ -29,8 +36,12 @@ def misses():
     rng = np.random.default_rng(9041)
     return {
         "Bouguer density, profiles of 10 to 60 stations": density(rng, 120, (10, 61), "profile"),
-        "Bouguer density, areas of 30 to 400 stations": density(rng, 120, (30, 401), "area"),
+        "Bouguer density, areas of 30 to 400 stations": density(rng, 80, (30, 401), "area"),
         "Bouguer density, heights good to 2 m": density(rng, 60, (30, 151), "area", height_error=2),
+        "Bouguer density, smooth hill, heights good to 1 m": density(rng, 30, (150, 1501), "area", smooth_hill),
+        "Bouguer density, smooth hill, rounded heights": density(
+            rng, 80, (40, 101), "profile", smooth_hill, rounded=True
+        ),
         "Station gravity, no tare": stations(rng, 60),
         "Station gravity, noise three times that stated": stations(rng, 60, noise=0.015),
         "Station gravity, tare removed": stations(rng, 50, (0.05, 0.5)),

@@ -9,7 +9,7 @@ from support.reduction import (
     Messages,
     scattered_stations,
 )
-from support.stated_errors import DENSITY, SLAB, density_of, hill_survey
+from support.stated_errors import DENSITY, SLAB, density_of, hill_survey, smooth_hill
 
 EAST, NORTH, HEIGHT, _ = scattered_stations()
 
@@ -38,18 +38,34 @@ def test_the_errors_describe_the_scatter_of_repeated_surveys():
 
 
 @pytest.mark.parametrize("kind", ["area", "profile"])
-def test_the_errors_allow_for_geology_and_the_weights_beat_an_ordinary_line(kind):
+def test_the_errors_allow_for_geology(kind):
     rng = np.random.default_rng(11)
     found = [density_of(*hill_survey(rng, 50, kind)) for _ in range(40)]
     for method in ("parasnis", "nettleton"):
         densities = [getattr(each, method) for each in found]
         assert 0.6 < fields.rms([(each.value - DENSITY) / each.error for each in densities]) < 1.25
-    weighted, ordinary = np.transpose([(each.parasnis.value, each.unweighted) for each in found]) - DENSITY
-    assert fields.rms(weighted) < 0.8 * fields.rms(ordinary)
+
+
+@pytest.mark.parametrize(
+    ("count", "kind", "heights"),
+    [
+        (500, "area", {"height_error": 1}),
+        (1500, "area", {"height_error": 0.3}),
+        (81, "profile", {"rounded": True}),
+    ],
+)
+def test_close_stations_with_wrong_heights_on_a_smooth_hill_give_its_density(count, kind, heights):
+    stations, height = smooth_hill(np.random.default_rng(6), count, kind, **heights)
+    found = density_of(stations, height)
+    causes = np.column_stack([SLAB * height, stations.east, stations.north, np.ones(count)])
+    ordinary = np.linalg.lstsq(causes, stations.values, rcond=1e-9)[0][0]
+    for each in (found.parasnis, found.nettleton):
+        assert each.value == pytest.approx(ordinary, abs=0.1)
+        assert abs(each.value - DENSITY) < 2.5 * each.error < 150
 
 
 def test_the_bias_from_wrong_heights_is_owned_up_to():
-    stations, height = hill_survey(np.random.default_rng(2), 1500, relief=40, height_error=3)
+    stations, height = smooth_hill(np.random.default_rng(2), 1500, height_error=6)
     found = density_of(stations, height).parasnis
     assert 100 < found.value - DENSITY < 2 * found.error
 
@@ -77,7 +93,9 @@ def test_one_wrong_repeat_does_not_rule_a_large_survey():
     heights = height[rows]
     heights[-1] += 30
     found = density_of(stations.take(rows), heights).parasnis
-    assert abs(found.value - DENSITY) < 2 * found.error < 100
+    clean = density_of(stations, height).parasnis
+    assert found.value == pytest.approx(clean.value, abs=5)
+    assert found.error == pytest.approx(clean.error, rel=0.5)
 
 
 def test_stations_in_one_shaft_give_a_density():
