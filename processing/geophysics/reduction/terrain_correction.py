@@ -21,6 +21,7 @@ EARTH_HEIGHTS = (-11_500, 9000)  # m, from below the deepest trench to above the
 DUMMY_HEIGHT = -9999
 TOLERATED_MISMATCH = 10.0  # m between a station's height and the DEM's, or half a cell if that is more
 FULL_COVERAGE = 0.98  # of the circle around a station; less gets a warning
+HARMLESS_DEPTH = 1.0  # m: so much water pulls 0.04 mGal at most, and coastal DEMs stray as far below 0
 LOW_CELLS_CHECKED = 200_000  # at most, for whether a station reaches them
 
 
@@ -91,8 +92,8 @@ def correct_survey(
 
 
 def _lowest_in_reach(dem: Array, sites: Sites, used: Array, radius: float) -> float:
-    """The lowest height within ``radius`` metres of the ``used`` sites, or 0 if none is below that."""
-    low = np.flatnonzero(dem < 0)
+    """The lowest height within ``radius`` metres of the ``used`` sites, or 0 if none is deep enough to matter."""
+    low = np.flatnonzero(dem < -HARMLESS_DEPTH)
     if not low.size:
         return 0.0
     checked = np.r_[low[:: len(low) // LOW_CELLS_CHECKED + 1], np.nanargmin(dem)]

@@ -51,3 +51,9 @@ def test_dry_ground_below_sea_level_is_told_of_if_it_is_in_reach(radius, water, 
     told = Messages()
     correct_survey(dem, sites([20], [20], [20]), TerrainOptions(radius=radius, water_density=water), told.journal)
     assert told.say("below sea level, to -155 m") == warned
+
+
+def test_a_dem_that_only_grazes_sea_level_gets_no_warning():
+    told = Messages()
+    correct_survey(np.full((41, 41), -0.2), sites([20], [20], [0]), TerrainOptions(radius=500), told.journal)
+    assert not told.say("below sea level")
