@@ -103,7 +103,8 @@ def _add_tares(report: Report, result: Adjustment, readings: Readings) -> None:
         table.append((before, after, moment, doubt.tare.size, unsure))
     report.table({"Between": "", "and": "", "Before": "", "Step (mGal)": "+.3f", "Stations in doubt": ""}, table)
     if result.unproven:
-        report.text("The last of these may be uneven drift instead, and is never removed.")
+        last = "last" if len(result.unproven) == 1 else f"last {len(result.unproven)}"
+        report.text(f"The {last} of these may be uneven drift or a wrong reading instead, and cannot be removed.")
 
 
 def _add_stations(report: Report, result: Adjustment, readings: Readings) -> None:

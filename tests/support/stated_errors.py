@@ -74,8 +74,8 @@ def density_of(stations, height, told=None, **options):
     return estimate_density(stations, height, journal, spherical_cap=False, **options)
 
 
-def field_book(rng, ties=5, between=6, tare=0.0, noise=0.005, days=1, curve=0.0):
-    """Occupations and true gravity. Each day visits base 0 ``ties`` times, and the first has the tare."""
+def field_book(rng, ties=5, between=6, tare=0.0, noise=0.005, days=1, curve=0.0, second_tare=0.0):
+    """Occupations and true gravity. Each day visits base 0 ``ties`` times, and the first has the tares."""
     new = (ties - 1) * between
     day_plan = np.insert(np.arange(1, new + 1), np.arange(ties) * between, 0)
     station = np.concatenate([np.where(day_plan > 0, day_plan + day * new, 0) for day in range(days)])
@@ -84,6 +84,8 @@ def field_book(rng, ties=5, between=6, tare=0.0, noise=0.005, days=1, curve=0.0)
     truth = np.r_[0, rng.normal(0, 5, new * days)]
     drift = rng.normal(0, 0.02, days)[loop] * hours + curve * (hours / 4 - 1) ** 2
     step = tare * (loop == 0) * (visit >= rng.integers(1, len(day_plan)))
+    if second_tare:
+        step = step + second_tare * (loop == 0) * (visit >= rng.integers(1, len(day_plan)))
     value = 2500 + truth[station] + drift + step + rng.normal(0, noise, len(station))
     seconds = 3600 * (24 * loop + hours)
     return Observations(station, 0 * loop, loop, seconds, value, np.full(len(value), 0.005)), truth

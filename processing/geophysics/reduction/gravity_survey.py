@@ -172,6 +172,11 @@ def _assess(result: Adjustment, readings: Readings, options: SurveyOptions, jour
     unrepeated = fit.terms.degrees.count(0)
     if unrepeated and options.drift_degree is None:
         journal.warn(f"{unrepeated} loops have no repeat, so their drift is unknown and taken as none.")
+    if len(result.unchecked):
+        journal.note(
+            f"Nothing checks {len(result.unchecked)} of the {len(fit.terms.degrees)} loops for a tare: their "
+            "repeats only just fix the drift, and sigma assumes that there was none. Repeat more stations."
+        )
     _warn_of_tares(result, readings, journal)
     if fit.unit_error > SUSPECT_UNIT_ERROR:
         journal.warn(
@@ -204,8 +209,9 @@ def _warn_of_tares(result: Adjustment, readings: Readings, journal: RowJournal) 
     for doubt in result.suspected:
         finding = f"A tare of {doubt.tare.size:+.3f} mGal is suspected {place(doubt)}, and was {fate}"
         journal.warn(finding + consequence(doubt))
+    company = ", with the others," if len(result.unproven) > 1 else ""
     for doubt in result.unproven:
         journal.warn(
             f"The repeats are too few to tell a tare from uneven drift. One of {doubt.tare.size:+.3f} mGal "
-            f"{place(doubt)} would explain them, and was not removed.{consequence(doubt)}"
+            f"{place(doubt)}{company} would explain them, and was not removed.{consequence(doubt)}"
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
 
@@ -14,10 +15,10 @@ from ..basics.progress import SILENT, Progress
 from .network_fit import Bases, NetworkFit, Tare, Terms
 from .occupations import Observations
 from .tare_doubt import TareDoubt, error_with_tares, tare_doubts
+from .tare_search import SMALLEST_TARE, is_one_wrong_reading, with_tare, with_two_tares
 
 MAX_DEGREE = 6
 MAX_TARES = 10
-SMALLEST_TARE = 0.02  # mGal
 SIGNIFICANCE = 0.01  # a term is added only if noise alone is no likelier than this to gain as much
 LEAST_GAIN = 4  # in misfit for each added unknown; a smaller one lies within the stated errors
 ERRATIC = 3  # the unit error above which a curve is tried although no step towards it was significant
@@ -37,7 +38,8 @@ class Adjustment:
     gravity: Array  # mGal; NaN for a station that is not connected to a base
     error: Array
     suspected: list[TareDoubt]  # tares, whether removed or not
-    unproven: list[TareDoubt]  # a tare that would explain the repeats, which are too few to prove it
+    unproven: list[TareDoubt]  # tares that would explain the repeats, which are too few to prove them
+    unchecked: Array  # the loops whose repeats all go to fix their drift, so that no tare could show
 
     @property
     def tares(self) -> list[Tare]:
@@ -120,6 +122,7 @@ def adjust_network(
         raise InputError("Solving for the meter's scale needs two bases of different gravity, or two meters.")
     first_degree = 1 if degree is None else degree
     fit = network.solve(Terms((first_degree,) * len(loops), scalable))
+    unchecked = _unchecked_loops(fit)
     proven = _add_significant_terms(network, fit, may_curve=degree is None)
     fit = proven
     if degree is None and proven.unit_error > ERRATIC:
@@ -137,18 +140,18 @@ def adjust_network(
     if fit is not proven:
         error = np.hypot(error, _error_of_lucky_curve(proven, fit))
 
-    rival = _with_unproven_tare(network, fit, first_degree)
+    rival = _with_unproven_tares(network, fit, first_degree)
     unproven = []
     if rival is not None:
         doubts = tare_doubts(rival, progress)
         error = np.maximum(error, error_with_tares(final.gravity, rival, doubts))
         unproven = [doubt for doubt in doubts if doubt.tare.first not in fit.terms.tares]
     gravity = np.where(connected, final.gravity, np.nan)
-    return Adjustment(final, gravity, np.where(connected, error, np.nan), suspected, unproven)
+    return Adjustment(final, gravity, np.where(connected, error, np.nan), suspected, unproven, unchecked)
 
 
 def _add_significant_terms(network: _Network, fit: NetworkFit, may_curve: bool) -> NetworkFit:
-    """Raise the drift's degree or add a tare, whichever is more significant, until neither is."""
+    """Raise the drift's degree or add tares, whichever is more significant, until neither is."""
     while fit.freedom > 1:
         trials = []
         degree = max(fit.terms.degrees)
@@ -159,13 +162,33 @@ def _add_significant_terms(network: _Network, fit: NetworkFit, may_curve: bool) 
         steps = fit.steps()
         tare = steps.best()
         if abs(tare.size) >= SMALLEST_TARE and len(fit.terms.tares) < MAX_TARES:
-            stepped = network.solve(replace(fit.terms, tares=(*fit.terms.tares, tare.first)))
+            stepped = with_tare(fit, tare.first)
             trials.append(_Trial(stepped, _chance(fit, stepped) * steps.choices))  # it was the best of so many
         best = min(trials, key=lambda trial: trial.chance, default=None)
+        if best is None or best.chance > SIGNIFICANCE or best.fit.terms.tares == fit.terms.tares:
+            # Two tares can pass for a curve, or for noise.
+            trials += _trial_of_two_tares(network, fit, steps.choices)
+            best = min(trials, key=lambda trial: trial.chance, default=None)
         if best is None or best.chance > SIGNIFICANCE:
             break
         fit = best.fit
     return fit
+
+
+def _trial_of_two_tares(network: _Network, fit: NetworkFit, choices: int) -> list[_Trial]:
+    """One trial, or none if the repeats do not call for it."""
+    if fit.unit_error < ERRATIC or fit.freedom < 3 or len(fit.terms.tares) + 2 > MAX_TARES:
+        return []
+    pair = with_two_tares(fit, network.progress)
+    if pair is None or is_one_wrong_reading(pair):
+        return []
+    pairs = max(choices * (choices - 1) / 2, 1)  # it was the best of so many
+    return [_Trial(pair, _chance(fit, pair) * pairs)]
+
+
+def _unchecked_loops(fit: NetworkFit) -> Array:
+    checks = np.bincount(fit.occupations.loop, fit.steps().seen)
+    return np.flatnonzero((checks == 0) & (np.array(fit.terms.degrees) > 0))
 
 
 def _far_better_curve(network: _Network, fit: NetworkFit) -> NetworkFit:
@@ -183,16 +206,38 @@ def _error_of_lucky_curve(proven: NetworkFit, curve: NetworkFit) -> Array:
     return np.sqrt(chance) * np.hypot(proven.gravity_error(), curve.gravity - proven.gravity)
 
 
-def _with_unproven_tare(network: _Network, fit: NetworkFit, degree: int) -> NetworkFit | None:
-    """Drift of this ``degree`` with one more tare, if that mends the repeats and ``fit`` is not far better."""
+def _with_unproven_tares(network: _Network, fit: NetworkFit, degree: int) -> NetworkFit | None:
+    """Drift of this ``degree`` with the fewest further tares that explain the repeats about as well as ``fit``."""
     plain = network.with_degree(fit, degree)
-    tare = plain.steps().best()
+    # Enough tares explain anything, so a curve that fits is rivalled only by as few unknowns as its own.
+    least_freedom = 0 if fit.unit_error > ERRATIC else fit.freedom
+    best: NetworkFit | None = None
+    for rival in _with_more_and_more_tares(network, plain, least_freedom):
+        added = len(rival.terms.tares) - len((best or plain).terms.tares)
+        mends = FAR_BETTER**added * rival.unit_error < (best or plain).unit_error
+        competes = rival.unit_error < FAR_BETTER * max(fit.unit_error, 1)
+        if mends and competes:
+            best = rival
+            if rival.unit_error < ERRATIC:
+                break
+    return best
+
+
+def _with_more_and_more_tares(network: _Network, fit: NetworkFit, least_freedom: int) -> Iterator[NetworkFit]:
+    """With one further tare; then, for erratic repeats, with two and three while ``least_freedom`` is left."""
+    tare = fit.steps().best()
     if abs(tare.size) < SMALLEST_TARE:
-        return None
-    rival = network.solve(replace(plain.terms, tares=(*plain.terms.tares, tare.first)))
-    mends = FAR_BETTER * rival.unit_error < plain.unit_error
-    competes = rival.unit_error < FAR_BETTER * fit.unit_error
-    return rival if mends and competes else None
+        return
+    yield with_tare(fit, tare.first)
+    if fit.unit_error < ERRATIC or fit.freedom - 2 < least_freedom:
+        return
+    pair = with_two_tares(fit, network.progress)
+    if pair is None:
+        return
+    yield pair
+    third = pair.steps().best()
+    if pair.freedom > least_freedom and abs(third.size) >= SMALLEST_TARE:
+        yield with_tare(pair, third.first)
 
 
 def _chance(simple: NetworkFit, rich: NetworkFit) -> float:

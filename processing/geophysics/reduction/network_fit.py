@@ -64,8 +64,18 @@ class Steps:
         return len(np.unique(self.stretch[self.seen]))
 
     def best(self) -> Tare:
+        """The one that gains most."""
+        return self._centred(int(np.argmax(self.gain)))
+
+    def ranked(self, count: int) -> list[Tare]:
+        """At most so many of those that gain most, each in another stretch."""
+        order = np.argsort(-self.gain)
+        order = order[self.seen[order]]
+        leaders = np.sort(np.unique(self.stretch[order], return_index=True)[1])
+        return [self._centred(int(each)) for each in order[leaders[:count]]]
+
+    def _centred(self, best: int) -> Tare:
         """In the middle of its stretch, which leaves the fewest stations on its wrong side."""
-        best = int(np.argmax(self.gain))
         if self.seen[best]:
             equals = np.flatnonzero(self.seen & (self.stretch == self.stretch[best]))
             best = int(equals[len(equals) // 2])

@@ -146,3 +146,16 @@ def test_the_bundled_model_goes_from_a_dump_to_the_complete_anomaly(tmp_path):
     assert columns["gravity"][0] == pytest.approx(979197.987)
     assert columns["complete"] == pytest.approx(columns["bouguer"] + columns["terrain"])
     assert columns["complete"][0] == pytest.approx(979197.987 - 979745.8 + 0.1966 * 1633 - 1.4, abs=0.5)
+
+
+def test_two_tares_are_warned_of_and_a_loop_without_checks_is_noted():
+    visit = np.arange(31)
+    names = [f"S{each}" if each % 5 else "A" for each in visit]
+    reading = 0.0075 * visit + 0.3 * (visit >= 8) + 0.3 * (visit >= 22)
+    result = adjusted(gis.table(station=names, minutes=15 * visit, reading=reading), TIDE=2)
+    log = result.log
+    assert min(result.sigma["S8"], result.sigma["S22"]) > 0.1
+    assert "+0.300 mGal is suspected somewhere between station A" in log
+    assert "Nothing checks" not in log
+    one_loop = gis.table(station=list("AbcA"), minutes=[0, 20, 40, 60], reading=[1, 2, 3, 1.02])
+    assert "Nothing checks 1 of the 1 loops for a tare" in adjusted(one_loop, TIDE=2).log
