@@ -31,3 +31,27 @@ def test_given_numbers_are_held_and_the_azimuth_is_from_true_north():
     assert (found.range, found.ratio, found.bearing) == (3000, 2, 37)
     assert set(record.chosen) == {"sill", "nugget"}
     assert "averaged into 60" in record.lines[0]
+
+
+def test_without_distrust_a_given_variogram_gives_textbook_ordinary_kriging():
+    places = scattered(80).T
+    values = np.sin(places[:, 0] / 2500) + np.random.default_rng(1).normal(0, 0.1, 80)
+    values[17] += 25
+    sill, nugget, reach = 2.0, 0.01, 5000.0
+
+    def semivariance(lag):
+        return np.where(lag > 0, nugget + sill * (1 - np.exp(-3 * lag / reach)), 0)
+
+    # The weights sum to 1, by a Lagrange multiplier.
+    matrix = np.ones((81, 81))
+    matrix[:80, :80] = semivariance(cdist(places, places))
+    matrix[80, 80] = 0
+    nodes = LATTICE.nodes(~NO_BLANKS)
+    sides = np.vstack([semivariance(cdist(places, nodes)), np.ones(len(nodes))])
+    solution = np.linalg.solve(matrix, sides)
+
+    numbers = {"sill": sill, "nugget": nugget, "range": reach, "anisotropy": 1}
+    found = kriged(Stations(*places.T, values), Record(), model=Model.EXPONENTIAL, robust=False, numbers=numbers)
+    np.testing.assert_allclose(found.values.ravel(), values @ solution[:80], atol=1e-6)
+    np.testing.assert_allclose(found.error.ravel(), np.sqrt(np.sum(solution * sides, axis=0)), atol=1e-6)
+    assert not found.discounted.index.size
