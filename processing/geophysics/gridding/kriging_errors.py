@@ -16,7 +16,8 @@ from ..basics.machine import chunks
 from ..basics.progress import SILENT, Progress
 from .kriging_system import KrigingSystem, SmallBodies
 from .patches import from_own_patch
-from .screening import PATCH_STATIONS, RING, STANDS_OUT, Screening
+from .screening import PATCH_STATIONS, RING, Screening
+from .suspects import STANDS_OUT
 from .variogram import Variogram
 
 ROUGHNESS_STATIONS = 36  # the nearest, whose residuals scale the error; with their taper they count as about 12

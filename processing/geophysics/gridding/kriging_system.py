@@ -63,6 +63,15 @@ class Residuals:
         precision[:, station] = 0
         return Residuals(precision, self._values)
 
+    def held_out(self, stations: Array) -> tuple[Array, Array]:
+        """The misfits of these stations, and their variances, when all of them are left out together."""
+        covariance = np.linalg.inv(self._precision[np.ix_(stations, stations)])
+        # Their own values stay out of the sum, where a huge one would round the others away.
+        others = self._values.copy()
+        others[stations] = 0
+        predicted = -covariance @ (self._precision[stations] @ others)
+        return self._values[stations] - predicted, np.maximum(np.diag(covariance), TINY)
+
     def fit(self, shape: Array) -> tuple[float, float]:
         """The multiple of ``shape`` that best explains the residuals, and its standard deviation."""
         weight = max(float(shape @ self._precision @ shape), TINY)

@@ -14,15 +14,15 @@ LIKE_SIZE = 2.5  # the greatest ratio of two residuals that agree
 STRAIGHT = np.cos(np.radians(25))  # the most that a row may bend at its middle station
 
 
-def in_rows(positions: Array, residual: Array, spacing: Array) -> Array:
-    """Which stations are one of three in a line, with like residuals. These are 0 where nothing stands out.
+def row_lengths(positions: Array, residual: Array, spacing: Array) -> Array:
+    """How many stations are in each one's row; 1 if it is in none. Rows are chains of three alike in a line.
 
-    Positions, and the spacing around each station, are in metres.
+    Residuals are 0 where nothing stands out. Positions, and the spacing around each station, are in metres.
     """
-    in_row = np.zeros(len(residual), bool)
+    row = np.arange(len(residual))  # named after one of its stations
     outlying = np.flatnonzero(residual)
     if not outlying.size:
-        return in_row
+        return np.ones(len(residual), int)
     tree = spatial.cKDTree(positions[outlying])
     for middle in outlying:
         near = outlying[tree.query_ball_point(positions[middle], LONGEST_STEP * spacing[middle])]
@@ -32,5 +32,6 @@ def in_rows(positions: Array, residual: Array, spacing: Array) -> Array:
             step_in = positions[middle] - positions[first]
             step_out = positions[last] - positions[middle]
             if step_in @ step_out > STRAIGHT * np.linalg.norm(step_in) * np.linalg.norm(step_out):
-                in_row[[first, middle, last]] = True
-    return in_row
+                joined = (row[outlying] == row[first]) | (row[outlying] == row[last])
+                row[outlying[joined]] = row[middle]
+    return np.bincount(row)[row]
