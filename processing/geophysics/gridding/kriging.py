@@ -13,7 +13,7 @@ import numpy as np
 from ..basics.errors import InputError
 from ..basics.grid import Array, Lattice, Stations
 from ..basics.lazy import spatial
-from ..basics.messages import Chose, Journal
+from ..basics.messages import Chose, Journal, some_of
 from ..basics.progress import SILENT, Progress
 from ..basics.rounding import significant
 from .blocks import COINCIDENT, average_blocks, block_folds, gap_size
@@ -32,6 +32,7 @@ MOST_COMPARED = 4000
 FOLDS = 5
 MAX_EXPONENT = 2
 MAX_SMOOTHNESS = 8
+NAMED_VALUES = 10  # in a warning
 
 #: The numbers that a user may hold fixed, and the field of ``Variogram`` that each sets.
 NUMBERS = {
@@ -105,6 +106,7 @@ def grid_by_kriging(
         screening = screen(averaged, variogram, linear, settings.robust, progress.part(0.2, 0.3))
     discounted = _trace_discounted(stations, averaged, screening, lattice.cell)
     _state_screening(screening, journal)
+    _warn_of_followed(averaged, sound, screening, journal)
 
     nodes = lattice.nodes(~blank)
     solving = progress.part(0.3, 0.85 if with_error else 1)
@@ -205,6 +207,20 @@ def _state_screening(screening: Screening, journal: Journal) -> None:
         journal.note(
             f"Points that stand out alone from their neighbours count for less: {lone:,}. The standard error "
             "there allows for their being right. Check them, or switch the discounting off."
+        )
+
+
+def _warn_of_followed(averaged: Stations, sound: Stations, screening: Screening, journal: Journal) -> None:
+    """Name the stations that were taken for blunders before the fit, but not after it."""
+    if len(sound) == len(averaged):
+        return
+    distance, _ = spatial.cKDTree(sound.positions).query(averaged.positions)
+    followed = averaged.values[(distance > 0) & ~screening.discounted]
+    if followed.size:
+        values = some_of([f"{value:.7g}" for value in followed], NAMED_VALUES)
+        journal.warn(
+            f"Points that look like blunders, but are not discounted: {followed.size:,}, with values {values}. "
+            "The grid and its error take them as right, so check them."
         )
 
 

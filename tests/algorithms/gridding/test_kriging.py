@@ -63,4 +63,5 @@ def test_a_mistyped_station_is_shown_in_the_layer_the_log_and_the_report(tmp_pat
 def test_without_distrust_the_grid_follows_a_lone_station():
     result, place, value = with_a_mistyped_station(ROBUST=False)
     assert result.layer("DISCOUNTED").featureCount() == 0
+    assert f"not discounted: 1, with values {value:.7g}." in result.log
     assert result.grid().at(*place) == pytest.approx(value, abs=0.5)
