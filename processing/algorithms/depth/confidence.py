@@ -17,7 +17,7 @@ from ..framework.outputs import Look, write_layer, write_raster
 from ..framework.run import Run
 from ..gridding import gridder
 from . import heights
-from .solutions import add_tolerance
+from .solutions import add_index_and_window, add_tolerance
 
 MAX_DRAWS = 10_000
 MAX_SEED = 2**31 - 1
@@ -64,22 +64,7 @@ class Confidence(gridder.Gridder):
             least=0,
         )
         self.addCellSize()
-        self.addNumber(
-            self.STRUCTURAL_INDEX,
-            "Structural index",
-            "As in Euler deconvolution.",
-            euler.DEFAULT_INDEX,
-            least=-2,
-            most=6,
-        )
-        self.addNumber(
-            self.WINDOW,
-            "Window (cells)",
-            "As in Euler deconvolution.",
-            euler.DEFAULT_WINDOW,
-            least=3,
-            integer=True,
-        )
+        add_index_and_window(self, self.STRUCTURAL_INDEX, self.WINDOW, "As in Euler deconvolution.")
         add_tolerance(self, self.TOLERANCE, euler.DEFAULT_TOLERANCE)
         self.addCoverage()
         heights.add_heights(self)

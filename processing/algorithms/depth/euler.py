@@ -12,7 +12,7 @@ from ..framework import groups
 from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
 from ..framework.run import Run
 from . import heights
-from .solutions import INDEX_TABLE, add_tolerance, write_solutions
+from .solutions import INDEX_TABLE, add_index_and_window, add_tolerance, write_solutions
 
 CLUSTER_MARKER = 3.2  # mm
 
@@ -54,22 +54,7 @@ class Euler(Algorithm):
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addGridInput(holds=ANOMALY_FOR_DEPTHS)
-        self.addNumber(
-            self.STRUCTURAL_INDEX,
-            "Structural index",
-            "See the table in the help.",
-            euler.DEFAULT_INDEX,
-            least=-2,
-            most=6,
-        )
-        self.addNumber(
-            self.WINDOW,
-            "Window (cells)",
-            "The side of the square window.",
-            euler.DEFAULT_WINDOW,
-            least=3,
-            integer=True,
-        )
+        add_index_and_window(self, self.STRUCTURAL_INDEX, self.WINDOW, "See the table in the help.")
         add_tolerance(self, self.TOLERANCE, euler.DEFAULT_TOLERANCE)
         self.addNumber(
             self.MIN_DEPTH, "Least depth (m)", "If empty, anything below the surface.", least=0, advanced=True

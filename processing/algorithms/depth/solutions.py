@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...geophysics.depth.euler import DEFAULT_INDEX, DEFAULT_WINDOW
 from ...geophysics.depth.solutions import Solutions
 from ...layers.provenance import Quantity
 from ...layers.raster import Raster
@@ -22,6 +23,13 @@ INDEX_TABLE = """
     <tr><td>Pipe, horizontal cylinder</td><td>1</td><td>2</td></tr>
     <tr><td>Sphere, compact body</td><td>2</td><td>3</td></tr>
     </table>"""
+
+
+def add_index_and_window(algorithm: Algorithm, index: str, window: str, index_hint: str) -> None:
+    algorithm.addNumber(index, "Structural index", index_hint, DEFAULT_INDEX, least=-2, most=6)
+    algorithm.addNumber(
+        window, "Window (cells)", "The side of the square window.", DEFAULT_WINDOW, least=3, integer=True
+    )
 
 
 def add_tolerance(algorithm: Algorithm, name: str, default: float) -> None:
