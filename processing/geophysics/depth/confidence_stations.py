@@ -6,14 +6,18 @@ import numpy as np
 
 from ..basics.errors import InputError
 from ..basics.grid import Array, Lattice, Stations
+from ..basics.lazy import spatial
 from ..basics.messages import Journal, Warn, some_of
 from ..basics.progress import SILENT, Progress
+from ..basics.robust import robust_spread
 from ..gridding.blocks import average_blocks
 from ..gridding.screening import without_gross_blunders
 
 LEAST_STATIONS = 15
 CONTEXT = 0.5  # of the grid's size: stations farther beyond its edge are left out
 SAME_PLACE = 0.05  # of a cell
+WITNESSES = 8  # neighbours
+GROSS = 6  # times the usual departure of a station from them
 AVERAGED_FROM = 5000  # stations; more are averaged over whole cells
 
 
@@ -68,6 +72,12 @@ def _is_sound(stations: Stations, warn: Warn, progress: Progress) -> Array:
     is_sound = np.isin(stations.east + 1j * stations.north, sound.east + 1j * sound.north)
     if is_sound.all() or len(sound) < LEAST_STATIONS or np.ptp(sound.values) == 0:
         return np.ones(len(stations), bool)
+    # That search can pick mere noise in very quiet ground, so a blunder must stand out from the whole survey too.
+    _, nearest = spatial.cKDTree(sound.positions).query(stations.positions, WITNESSES)
+    departure = stations.values - np.median(sound.values[nearest], axis=1)
+    is_sound |= np.abs(departure) < GROSS * robust_spread(departure)
+    if is_sound.all():
+        return is_sound
     values = some_of([f"{value:.7g}" for value in stations.values[~is_sound]])
     warn(
         f"Stations that stand far out, alone, are left out as blunders: {np.sum(~is_sound):,}, with the values "

@@ -111,7 +111,8 @@ def test_a_gross_blunder_is_named_and_leaves_the_rest_as_sure():
         assert sure() > 0.7 * before
 
 
-def test_noise_in_barren_ground_gives_no_depths():
+@pytest.mark.filterwarnings("error:Stations that stand")
+def test_noise_in_barren_ground_gives_no_depths_and_no_blunders():
     random = np.random.default_rng(2)
     x, y = random.uniform(-8000, 8000, (2, 1000))
     values = fields.prism_gravity(x, y, 0, (-6000, -3000, -2000, 2000, 400, 2000), 400) + random.normal(
