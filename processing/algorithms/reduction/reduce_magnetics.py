@@ -67,7 +67,10 @@ class ReduceMagnetics(Algorithm):
 
         <b>diurnal</b> is the base station's record at the reading's time, less the base level. Readings that
         the record does not cover get NULL. IGRF-14 is computed for each position, height and date from 1900
-        to 2030, with its inclination and declination in <b>igrf_inc</b> and <b>igrf_dec</b>."""
+        to 2030, with its inclination and declination in <b>igrf_inc</b> and <b>igrf_dec</b>.
+
+        Blanks such as 99999 and impossible values are left out of the survey and the base record, with a
+        warning."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addSource(self.INPUT, "Readings", "Points in the order of recording.")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..basics.errors import InputError
 from ..basics.grid import Array
-from ..basics.messages import Chose, Journal
+from ..basics.messages import Chose, Journal, some_of
 from ..basics.progress import SILENT, Progress
 from .igrf import MainField, decimal_years, igrf
 from .spikes_and_diurnal import base_field_at, despike
@@ -16,6 +16,12 @@ from .table_rows import RowJournal
 from .times import DAY, HOUR, MINUTE, Times, span_text
 
 EARTH_FIELD = (15_000, 90_000)  # nT, generously
+POSSIBLE_READING = (10_000, 120_000)  # nT; leaves room for iron ore, and survey magnetometers read no higher
+# 99999 and 88888 are the observatories' blanks. Loggers write longer and shorter ones, with any decimals.
+BLANK_CODES = [float(digit * length) for digit in "89" for length in range(4, 11)]
+HUGE_BLANK = 1e29  # such as 1e30, or the largest float
+GREATEST_STORM = 5_000  # nT; a base station strays no further from its median
+GREAT_ANOMALY = 20_000  # nT from the survey's median; possible over ore, but more often a fault
 
 
 @dataclass(frozen=True)
@@ -74,7 +80,7 @@ def reduce_magnetics(
 ) -> MagneticAnomalies:
     """Each reading less the diurnal variation and IGRF-14; NaN where either is unknown."""
     moment = _moment(survey.times, options.date)
-    values, spike = _cleaned(survey, options, journal)
+    values, spike = _despiked(survey, _survey_readings(survey, journal), options, journal)
     diurnal = np.zeros(len(values))
     if base is not None:
         diurnal = _diurnal(survey.times, moment, base, options, journal, chose)
@@ -104,15 +110,67 @@ def _moment(times: Times, date: float | None) -> Array:
     return np.asarray(date)
 
 
-def _cleaned(record: Record, options: MagneticOptions, journal: Journal) -> tuple[Array, Array]:
-    """The values without dropouts and, if so asked, without spikes; and which were spikes."""
-    measured = record.values > 0  # the others are dropouts and dummies
+def _possible_readings(record: Record) -> Array:
+    """The values, with NaN for blanks, dropouts and whatever else cannot be the Earth's field."""
+    coded = np.isin(np.floor(record.values), BLANK_CODES) | (record.values >= HUGE_BLANK)
+    measured = (record.values > 0) & ~coded
+    if coded.any() and not measured.any():
+        raise InputError(
+            f"'{record.name}' holds only blanks ({_listed(record.values)}). Choose a field or a record that has "
+            "readings of the total field."
+        )
     if not measured.any() or not EARTH_FIELD[0] < np.median(record.values[measured]) < EARTH_FIELD[1]:
         raise InputError(
             f"'{record.name}' holds values near {np.nanmedian(record.values):.6g}, but the Earth's field is "
             "22,000 to 67,000 nT. Choose the measured total field in nT, not an anomaly."
         )
-    values = np.where(measured, record.values, np.nan)
+    possible = measured & (record.values > POSSIBLE_READING[0]) & (record.values <= POSSIBLE_READING[1])
+    return np.where(possible, record.values, np.nan)
+
+
+def _survey_readings(survey: Record, journal: RowJournal) -> Array:
+    """The possible readings. Those far from the rest stay, since they may be what the survey is looking for."""
+    values = _possible_readings(survey)
+    screened = np.isnan(values) & ~np.isnan(survey.values)
+    if screened.any():
+        journal.warn(
+            f"{journal.name_rows(screened)} hold blanks or values that cannot be the Earth's field in "
+            f"'{survey.name}' ({_listed(survey.values[screened])}), and get {journal.blank}."
+        )
+    far = np.abs(values - np.nanmedian(values)) > GREAT_ANOMALY
+    if far.any():
+        journal.warn(
+            f"{journal.name_rows(far)} lie over {GREAT_ANOMALY:,} nT from the survey's median "
+            f"({_listed(values[far])}), and are kept. Unless they were read over ore or steel, blank them."
+        )
+    return values
+
+
+def _base_readings(base: Record, journal: Journal) -> Array:
+    """The possible readings that lie near the rest, as those of a sensor at rest must."""
+    values = _possible_readings(base)
+    known = np.sort(values[np.isfinite(values)])
+    usual = known[(len(known) - 1) // 2]  # a reading, where the median could fall between two groups
+    values[np.abs(values - usual) > GREATEST_STORM] = np.nan
+    screened = np.isnan(values)
+    if screened.any():
+        journal.warn(
+            f"{screened.sum():,} of {len(values):,} base readings in '{base.name}' are blank, impossible, or over "
+            f"{GREATEST_STORM:,} nT from the usual {usual:,.0f} nT ({_listed(base.values[screened])}). They are "
+            "left out of the base level and the diurnal variation."
+        )
+    return values
+
+
+def _listed(values: Array) -> str:
+    """The first few distinct values, for a message."""
+    empty = np.isnan(values)
+    names = [f"{value:.8g}" for value in np.unique(values[~empty])]
+    return some_of(["empty", *names] if empty.any() else names)
+
+
+def _despiked(record: Record, values: Array, options: MagneticOptions, journal: Journal) -> tuple[Array, Array]:
+    """The record's screened ``values``, without spikes if so asked; and which were spikes."""
     if not options.despike:
         return values, np.zeros(len(values), bool)
     line = np.zeros(len(values)) if record.line is None else record.line
@@ -126,7 +184,7 @@ def _diurnal(
 ) -> Array:
     seconds, base_seconds = _on_one_calendar(times, base.times, moment)
     base_seconds = base_seconds - HOUR * options.base_shift
-    values, _ = _cleaned(base, options, journal)
+    values, _ = _despiked(base, _base_readings(base, journal), options, journal)
     longest_gap = MINUTE * options.base_gap if options.base_gap else None
     record = base_field_at(seconds, base_seconds, values, longest_gap)
     if np.isnan(record).all():
@@ -134,10 +192,16 @@ def _diurnal(
             f"The base record ({span_text(base_seconds)}) covers none of the survey ({span_text(seconds)}). "
             "Check dates and time zones."
         )
+    mean = round(float(np.nanmean(values)), 2)
     level = options.base_level
     if level is None:
-        level = round(float(np.nanmean(values)), 2)
+        level = mean
         chose("base_level", level, "the mean of the base record")
+    elif abs(level - mean) > GREATEST_STORM:
+        journal.warn(
+            f"The base level of {level:,.0f} nT is far from the base record's mean of {mean:,.0f} nT, and shifts "
+            "every result by the difference. Correct it, or leave it empty."
+        )
     return record - level
 
 
