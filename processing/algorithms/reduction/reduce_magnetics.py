@@ -70,7 +70,7 @@ class ReduceMagnetics(Algorithm):
         to 2030, with its inclination and declination in <b>igrf_inc</b> and <b>igrf_dec</b>.
 
         Blanks such as 99999 and impossible values are left out of the survey and the base record, with a
-        warning."""
+        warning. Another says if the whole survey misses the IGRF, as when latitude and longitude are swapped."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addSource(self.INPUT, "Readings", "Points in the order of recording.")

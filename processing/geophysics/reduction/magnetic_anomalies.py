@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,11 @@ BLANK_CODES = [float(digit * length) for digit in "89" for length in range(4, 11
 HUGE_BLANK = 1e29  # such as 1e30, or the largest float
 GREATEST_STORM = 5_000  # nT; a base station strays no further from its median
 GREAT_ANOMALY = 20_000  # nT from the survey's median; possible over ore, but more often a fault
+# Of the median reading from the IGRF, in nT. The crust seldom shifts a whole survey by more than the first.
+FITS_IGRF = 1_000
+MISSES_IGRF = 2_000
+PLACES_TRIED = 1_000  # enough for a median
+NEAR_ORIGIN = 1.0  # degrees; a survey this close to 0°, 0° may really pass through it
 
 
 @dataclass(frozen=True)
@@ -88,7 +93,10 @@ def reduce_magnetics(
     if height is None:
         journal.warn("No height is given, so the IGRF is that at sea level: about 25 nT too high for each km.")
         height = np.zeros(len(values))
-    main_field = igrf(places.longitude, places.latitude, height, decimal_years(moment), progress)
+    places = _without_lost_fixes(places, journal)
+    year = decimal_years(moment)
+    main_field = igrf(places.longitude, places.latitude, height, year, progress)
+    _check_against_igrf(values, main_field.intensity, places, height, year, journal)
     total = values - diurnal
     residual = total - main_field.intensity
     journal.incomplete(
@@ -177,6 +185,50 @@ def _despiked(record: Record, values: Array, options: MagneticOptions, journal: 
     values, spike = despike(values, line, options.spike_threshold)
     journal.log(f"Interpolated over {spike.sum():,} spikes in '{record.name}'.")
     return values, spike
+
+
+def _without_lost_fixes(places: Places, journal: RowJournal) -> Places:
+    """A receiver without a fix writes 0°, 0°, where the IGRF is that of the Gulf of Guinea."""
+    distance = np.hypot(places.longitude, places.latitude)
+    lost = distance == 0
+    others = distance[distance > 0]
+    if not lost.any() or not others.size or others.min() < NEAR_ORIGIN:
+        return places
+    journal.warn(f"{journal.name_rows(lost)} lie at 0°, 0°, far from the rest, and are taken to have no position.")
+    return replace(places, latitude=np.where(lost, np.nan, places.latitude))
+
+
+def _check_against_igrf(
+    values: Array, intensity: Array, places: Places, height: Array, year: Array, journal: Journal
+) -> None:
+    """Warn if the readings as a whole cannot have been taken where and when they are said to be."""
+    rows = np.flatnonzero(np.isfinite(values - intensity))
+    if not rows.size:
+        return
+    misfit = float(np.median(values[rows] - intensity[rows]))
+    if abs(misfit) < MISSES_IGRF:
+        return
+    finding = f"The median reading is {abs(misfit):,.0f} nT {'above' if misfit > 0 else 'below'} the IGRF."
+    rows = rows[:: len(rows) // PLACES_TRIED + 1]
+    longitude, latitude, height, year = (
+        np.broadcast_to(each, values.shape)[rows] for each in (places.longitude, places.latitude, height, year)
+    )
+    if np.abs(longitude).max() <= 90:
+        swapped = igrf(longitude=latitude, latitude=longitude, height=height, year=year)
+        swapped_misfit = abs(float(np.median(values[rows] - swapped.intensity)))
+        if swapped_misfit < FITS_IGRF:
+            journal.warn(
+                f"{finding} Latitude and longitude seem to be swapped: the other way round, at latitude "
+                f"{np.median(longitude):.2f}° and longitude {np.median(latitude):.2f}°, the readings fit it to "
+                f"{swapped_misfit:,.0f} nT. Exchange X and Y, and run again."
+            )
+            return
+    journal.warn(
+        f"{finding} Unless the whole survey lies over strongly magnetic rock, latitude and longitude may be swapped "
+        f"or have lost a sign, or the CRS, date or heights may be wrong. They were taken as latitude "
+        f"{np.median(latitude):.2f}°, longitude {np.median(longitude):.2f}° and {np.median(height):,.0f} m, in "
+        f"{int(np.median(year))}."
+    )
 
 
 def _diurnal(

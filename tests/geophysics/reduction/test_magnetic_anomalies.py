@@ -119,3 +119,27 @@ def test_a_base_record_of_blanks_is_refused():
 
 def test_a_base_level_far_from_the_record_is_warned_of():
     assert reduced(MAIN, 33_000 + DIURNAL, base_level=99_999)[1].say("far from the base record's mean")
+
+
+def at(longitude, latitude):
+    return Places(np.full(40, float(longitude)), np.full(40, float(latitude)), np.zeros(40))
+
+
+def test_swapped_coordinates_are_named_with_the_place_that_fits():
+    values = np.full(40, 48_600.0)
+    assert reduced(values, places=at(47, 15))[1].say("swapped: the other way round, at latitude 47.00°")
+    assert not reduced(values, places=at(15, 47))[1].say("IGRF.")
+
+
+@pytest.mark.parametrize("place", [(15, -47), (140, -22)])
+def test_a_survey_that_misses_the_igrf_either_way_round_is_warned_of(place):
+    _, told = reduced(np.full(40, 48_600.0), places=at(*place))
+    assert told.say("may be swapped") and not told.say("seem to be swapped")
+
+
+def test_a_lost_fix_gets_no_residual():
+    places = at(15, 47)
+    places.longitude[3] = places.latitude[3] = 0
+    found, told = reduced(np.full(40, 48_600.0), places=places)
+    assert np.flatnonzero(np.isnan(found.residual)).tolist() == [3]
+    assert told.say("Rows [3] lie at 0°, 0°")
