@@ -224,7 +224,7 @@ def _check_against_igrf(
             )
             return
     journal.warn(
-        f"{finding} Unless the whole survey lies over strongly magnetic rock, latitude and longitude may be swapped "
+        f"{finding} Unless the whole survey is over strongly magnetic rock, latitude and longitude may be swapped "
         f"or have lost a sign, or the CRS, date or heights may be wrong. They were taken as latitude "
         f"{np.median(latitude):.2f}°, longitude {np.median(longitude):.2f}° and {np.median(height):,.0f} m, in "
         f"{int(np.median(year))}."
