@@ -74,7 +74,8 @@ class EulerProfile(Algorithm):
         with Run(self, parameters, context, feedback) as run:
             search = euler.Search(
                 indices=read_numbers(run, self.INDICES) or euler.DEFAULT_INDICES,
-                windows=[int(each) for each in read_numbers(run, self.WINDOWS)] or euler.DEFAULT_WINDOWS,
+                windows=[int(each) for each in read_numbers(run, self.WINDOWS, whole=True)]
+                or euler.DEFAULT_WINDOWS,
                 tolerance=run.number(self.TOLERANCE),
             )
             sampled = self._sample_grid(run) if run.is_raster() else self._sample_stations(run)

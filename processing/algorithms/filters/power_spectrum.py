@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+import re
 
+from ...formats.text.typed_lists import parse_list
 from ...geophysics.basics.errors import InputError
+from ...geophysics.basics.messages import Warn
 from ...geophysics.filters.spectral_depth import fixed_exponent, require_spectrum_memory, spectral_depths
 from ...layers.crs import Crs
 from ...layers.provenance import Quantity
@@ -13,7 +16,6 @@ from ...layers.vector_writer import NO_GEOMETRY
 from ...presentation.interpretation_reports import spectrum_report
 from ..framework import groups
 from ..framework.algorithm import TABLE, Algorithm, Context, Feedback, Parameters, Results
-from ..framework.number_lists import numbers_in
 from ..framework.outputs import Look, write_layer, write_report
 from ..framework.run import Run
 
@@ -73,7 +75,7 @@ class PowerSpectrum(Algorithm):
 
     def processAlgorithm(self, parameters: Parameters, context: Context, feedback: Feedback) -> Results:
         with Run(self, parameters, context, feedback) as run:
-            ranges = _ranges(run.text(self.RANGES))
+            ranges = _ranges(run.text(self.RANGES), run.warn)
             count = int(run.optional(self.COUNT) or 0)
             exponent = fixed_exponent(run.number(self.EXPONENT), run.switch(self.FIT_EXPONENT))
             require_spectrum_memory(run.raster_source().frame.shape)
@@ -90,10 +92,12 @@ class PowerSpectrum(Algorithm):
         return run.results
 
 
-def _ranges(text: str) -> list[tuple[float, float]]:
+def _ranges(text: str, warn: Warn) -> list[tuple[float, float]]:
+    # A comma between the end of one range and the start of the next can only part them.
+    text = re.sub(r"((?:-|–|to)\s*[\d.]+),(?=[\d.]+\s*(?:-|–|to))", r"\1 ", text)
     for joiner in ("-", "–", "to"):
         text = text.replace(joiner, " ")
-    ends = numbers_in(text, "Wavelength ranges")
+    ends = parse_list(text, "Wavelength ranges", warn)
     if len(ends) % 2:
         raise InputError("Each wavelength range needs two ends, such as 20000-5000.")
     return list(zip(ends[::2], ends[1::2]))

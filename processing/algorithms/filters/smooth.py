@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 
+from ...formats.text.typed_lists import parse_list
+from ...geophysics.basics.messages import Warn
 from ...geophysics.filters.smoothing import Smoother, Smoothing, require_smoothing_memory, smooth_grid
 from ...layers.provenance import Quantity
 from ...layers.quantities import ANYTHING
 from ..framework import groups
 from ..framework.algorithm import Algorithm, Context, Feedback, Parameters, Results
-from ..framework.number_lists import numbers_in
 from ..framework.outputs import write_raster
 from ..framework.run import Run
 
@@ -57,7 +58,7 @@ class Smooth(Algorithm):
                 passes=run.integer(self.PASSES),
                 sigma=run.optional(self.SIGMA),
                 size=run.integer(self.SIZE),
-                kernel=_rows(run.text(self.KERNEL)) if method is Smoother.KERNEL else [],
+                kernel=_rows(run.text(self.KERNEL), run.warn) if method is Smoother.KERNEL else [],
             )
             values = smooth_grid(raster.grid, settings, run.chose, run.progress.part(0.1, 0.85))
             quantity = Quantity(f"{raster.quantity.name}, smoothed", raster.quantity.unit)
@@ -65,5 +66,5 @@ class Smooth(Algorithm):
         return run.results
 
 
-def _rows(text: str) -> list[list[float]]:
-    return [numbers_in(row, "Kernel") for row in re.split(r"[;\n]", text) if row.strip()]
+def _rows(text: str, warn: Warn) -> list[list[float]]:
+    return [parse_list(row, "Kernel", warn) for row in re.split(r"[;\n]", text) if row.strip()]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...formats.tables.positions import NamedCrs
 from ...layers.crs import Crs, crs_name
 from ..framework.algorithm import Algorithm
-from ..framework.number_lists import numbers_in
+from ..framework.number_lists import read_numbers
 from ..framework.run import Run
 
 CRS = "CRS"
@@ -27,7 +27,7 @@ def dummies(run: Run) -> list[float] | None:
     text = run.text(DUMMIES).strip()
     if not text:
         return None
-    return [] if text.lower() == "none" else numbers_in(text, "Values that mean blank")
+    return [] if text.lower() == "none" else read_numbers(run, DUMMIES)
 
 
 def named_crs(crs: Crs) -> NamedCrs | None:
