@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from ..formats.grids import opening as grid_files
 from ..formats.grids import writing
 from ..formats.grids.grid_file import GridFile, from_nodes
+from ..formats.grids.stated_axes import assumed_crs
 from ..formats.instruments.gravity_survey import read_survey
 from ..formats.instruments.time_zone import LARGEST_OFFSET
 from ..formats.replacement import new_staging_folder, replacing
@@ -28,7 +29,7 @@ from ..geophysics.basics.errors import InputError
 from ..geophysics.basics.grid import Array
 from . import arguments
 from .arrays import for_each_row, label_text, read_labels
-from .coordinates import as_crs
+from .coordinates import as_crs, metres_per_unit
 from .data_arrays import takes_grid
 from .results import JOURNAL, Gridded, PythonJournal, reworded
 
@@ -132,7 +133,8 @@ def read_grid(
     """A file's grid in the file's units, with NaN for blanks, rising axes, and its CRS as given or as stated.
 
     Geosoft .grd, GXF, ICGEM .gdf and XYZ on a lattice need no other package. Surfer, ER Mapper, netCDF, GeoTIFF
-    and the rest need GDAL. A rotated grid is resampled to north-up.
+    and the rest need GDAL. A rotated grid is resampled to north-up. Axes that the file states in kilometres or
+    feet are converted to the unit of the CRS, or to metres if there is none.
 
     path: The file, whose format is told from its content. Keep a Geosoft grid's .xml beside it, for the CRS.
     variable: For a file that holds several grids: a netCDF variable, a band's number, or a column of XYZ.
@@ -147,9 +149,13 @@ def read_grid(
         geographic=given is not None and given.is_geographic,
         dummies=_dummies(dummies),
     )
+    file = _path(path)
     with reworded("Import table", "read_table"):
-        grid = grid_files.read_grid(_path(path), choices, JOURNAL.warn)
+        grid = grid_files.read_grid(file, choices, JOURNAL.warn)
     chosen = choose_crs(given, _stated_crs(grid.crs), JOURNAL.warn)
+    chosen = chosen or _stated_crs(assumed_crs(grid.axis_unit, file.name, JOURNAL.warn))
+    crs_metres = None if chosen and chosen.is_geographic else metres_per_unit(chosen.system if chosen else None)
+    grid = grid_files.in_units_of_crs(grid, crs_metres, file.name, JOURNAL.warn)
     east, north = grid.axes
     check_grid_axes(east, north, chosen, JOURNAL.warn)
     if grid.unit:

@@ -53,6 +53,13 @@ def on_earth(crs: Crs) -> bool:
     return bool(crs.isValid() and (crs.isGeographic() or _reference(crs).IsProjected()))
 
 
+def metres_per_unit(crs: Crs) -> float | None:
+    """1 for a missing CRS, and None for degrees."""
+    if not crs.isValid():
+        return 1.0
+    return None if crs.isGeographic() else float(_reference(crs).GetLinearUnits())
+
+
 def transform(
     x: Array, y: Array, source: Crs, target: Crs, context: QgsCoordinateTransformContext
 ) -> tuple[Array, Array]:

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...formats.grids.opening import GridChoices, read_grid
+from ...formats.grids.opening import GridChoices, in_units_of_crs, read_grid
+from ...formats.grids.stated_axes import assumed_crs
 from ...formats.tables.positions import check_grid_axes, choose_crs
+from ...layers.crs import metres_per_unit
 from ...layers.provenance import Quantity
 from ...layers.raster import Frame
 from ..framework import groups
@@ -25,12 +27,13 @@ class ImportGrid(Algorithm):
     ID = "importgrid"
     TITLE = "Import grid"
     GROUP = groups.IMPORT
-    TAGS = "geosoft, oasis montaj, grd, gxf, surfer, ers, er mapper, netcdf, icgem, gdf, xyz, raster, open"
+    TAGS = "geosoft, oasis montaj, grd, gxf, surfer, ers, er mapper, netcdf, icgem, gdf, zmap, xyz, raster, open"
     HELP = """Opens a grid as a styled raster: Geosoft .grd, GXF, Surfer, ER Mapper, netCDF, ICGEM .gdf,
-        XYZ on a lattice, and whatever else GDAL reads. The format is told from the content.
+        ZMap, XYZ on a lattice, and whatever else GDAL reads. The format is told from the content.
 
         Each node becomes the centre of a cell, and dummies become NoData. A rotated grid is resampled
-        to north-up. Keep a Geosoft grid's .xml file beside it: that holds the CRS."""
+        to north-up. Keep a Geosoft grid's .xml file beside it: that holds the CRS. Axes that the file
+        states in kilometres or feet are converted to the unit of the CRS, or to metres if there is none."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:
         self.addFile(self.INPUT, "Grid file", "The grid, in any of the formats.")
@@ -56,7 +59,9 @@ class ImportGrid(Algorithm):
             )
             grid = read_grid(path, choices, run.warn, run.progress.part(0, 0.8))
             chosen = choose_crs(given, stated_crs(grid.crs), run.warn)
+            chosen = chosen or stated_crs(assumed_crs(grid.axis_unit, path.name, run.warn))
             crs = output_crs(run, chosen)
+            grid = in_units_of_crs(grid, metres_per_unit(crs), path.name, run.warn)
             check_grid_axes(*grid.axes, chosen, run.warn)
 
             west, dx, _, south, _, dy = grid.geotransform

@@ -31,6 +31,7 @@ class GridFile:
     crs: str = ""
     unit: str = ""
     quantity: str = ""
+    axis_unit: str = ""  # of the geotransform, if the file states one apart from its CRS
 
     @property
     def nodes(self) -> tuple[float, float, float, float]:

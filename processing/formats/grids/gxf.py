@@ -17,6 +17,7 @@ from ...geophysics.basics.messages import Warn
 from ..text.decoding import split_quoted
 from ..text.stated_crs import Statement, describe
 from .grid_file import DUMMY, GridFile, blanked, from_nodes, require_size
+from .stated_axes import metres_in
 
 Labels = dict[str, list[list[str]]]  # the cells of each line under a label
 
@@ -72,7 +73,15 @@ def parse_gxf(text: str, warn: Warn) -> GridFile:
     rotation = _number(labels, "ROTATION", 0)
     transform = labels.get("TRANSFORM", [[]])[0]
     unit = transform[2] if len(transform) > 2 else ""
-    return GridFile(values[::north, ::east], from_nodes(x, y, dx, dy, rotation), _crs(labels), unit)
+    geotransform = from_nodes(x, y, dx, dy, rotation)
+    return GridFile(values[::north, ::east], geotransform, _crs(labels), unit, axis_unit=_axis_unit(labels))
+
+
+def _axis_unit(labels: Labels) -> str:
+    """Empty for metres, which are the format's default and so may be written for anything."""
+    lines = labels.get("UNIT_LENGTH") or [[]]
+    name = lines[0][0] if lines[0] else ""
+    return "" if metres_in(name) in (None, 1) else name
 
 
 def _labels(header: str) -> Labels:

@@ -1,16 +1,21 @@
-"""What GDAL misses in a netCDF grid: its coordinate arrays, its length, its second dummy and its signed bytes."""
+"""What GDAL misses in a netCDF grid: its axes and their unit, its length, a second dummy and signed bytes."""
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import numpy as np
 
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
+from ...geophysics.basics.messages import some_of
+from ..tables.coordinates import could_be_degrees
+from ..text.column_names import EASTING, LATITUDE, LONGITUDE, NORTHING, coordinate_kind
 from ..text.late_gdal import gdal
 from ..text.numbers import HUGE, parse_number
 from .grid_file import Geotransform
+from .stated_axes import DEGREES, metres_in
 
 MOST_OFF_NODE = 0.1  # of a cell, for an axis to count as evenly spaced
 
@@ -47,11 +52,32 @@ def classic_size(path: Path) -> int:
     return int(sum(count * (1 if size == 2 else size) for count, size in sizes))
 
 
-def geotransform_from_axes(dataset: gdal.Dataset) -> Geotransform | None:
-    """From the coordinate arrays, which GDAL passes over for stale range attributes.
+def refuse_track(path: Path) -> None:
+    """Refuse a netCDF file that holds columns of values, as along a ship's track, and no grid."""
+    try:
+        file = gdal.OpenEx(str(path), gdal.OF_MULTIDIM_RASTER, ["netCDF"])
+        root = file.GetRootGroup()
+        arrays = {name: root.OpenMDArray(name) for name in root.GetMDArrayNames() or []}
+        dimensions = {name: [each.GetName() for each in array.GetDimensions()] for name, array in arrays.items()}
+    except (RuntimeError, AttributeError):
+        return
+    if "x_range" in arrays or root.GetGroupNames():  # a grid may be stored as GMT's one column, or in a group
+        return
+    for along in sorted({names[0] for names in dimensions.values() if len(names) == 1}):
+        columns = [name for name, names in dimensions.items() if names == [along]]
+        kinds = set(map(coordinate_kind, columns))
+        has_positions = kinds & {LONGITUDE, EASTING} and kinds & {LATITUDE, NORTHING}
+        others = [names for names in dimensions.values() if len(names) > 1]
+        is_track = has_positions or (len(columns) > 1 and not others)
+        if is_track and all(along in names for names in others):
+            raise InputError(
+                f"{path.name} holds a track or a list of points, not a grid: {some_of(columns, 10)}. Save these "
+                "columns as CSV, open that with Import table, and grid the points."
+            )
 
-    None if the dataset is not netCDF or has no coordinate arrays.
-    """
+
+def _coordinate_arrays(dataset: gdal.Dataset) -> tuple[gdal.MDArray, gdal.MDArray, gdal.MDArray] | None:
+    """The grid's array, its x and its y. None if the dataset is not netCDF or has no coordinate arrays."""
     if dataset.GetDriver().ShortName != "netCDF" or not dataset.RasterCount:
         return None
     band = dataset.GetRasterBand(1)
@@ -59,8 +85,57 @@ def geotransform_from_axes(dataset: gdal.Dataset) -> Geotransform | None:
         file = gdal.OpenEx(dataset.GetFileList()[0], gdal.OF_MULTIDIM_RASTER)
         array = file.GetRootGroup().OpenMDArray(band.GetMetadataItem("NETCDF_VARNAME"))
         rows, columns = array.GetDimensions()[-2:]
-        y = _doubles(file.GetRootGroup().OpenMDArray(rows.GetName()))
-        x = _doubles(file.GetRootGroup().OpenMDArray(columns.GetName()))
+        y = file.GetRootGroup().OpenMDArray(rows.GetName())
+        x = file.GetRootGroup().OpenMDArray(columns.GetName())
+    except (RuntimeError, AttributeError, TypeError, ValueError):
+        return None
+    return None if x is None or y is None else (array, x, y)
+
+
+def unit_of_axes(dataset: gdal.Dataset, name: str) -> str:
+    """``DEGREES``, or the unit as the file spells it. Empty if it states none, or is not netCDF."""
+    found = _coordinate_arrays(dataset)
+    if found is None:
+        return ""
+    _, x, y = found
+    units = [unit for unit in map(_unit_of, (x, y)) if unit]
+    if len({metres_in(unit) or unit for unit in units}) > 1:
+        raise InputError(f"{name} has x in {units[0]} but y in {units[1]}. Convert its axes to one unit.")
+    if DEGREES not in units:
+        return units[0] if units else ""
+    # GDAL labels the axes as degrees whenever it writes a grid that has no CRS.
+    by_gdal = dataset.GetMetadataItem("NC_GLOBAL#GDAL") is not None
+    return DEGREES if not by_gdal and could_be_degrees(_doubles(x).round(4), _doubles(y).round(4)) else ""
+
+
+def _unit_of(axis: gdal.MDArray) -> str:
+    """From its attribute, or else from a name such as 'lon' or 'Easting (km)'."""
+    unit = str(axis.GetUnit() or "").strip()
+    if unit.lower().startswith("deg"):
+        return DEGREES
+    if unit.lower() not in ("", "1", "none", "unknown", "user_x_unit", "user_y_unit", "x", "y"):
+        return unit
+    labels = [each.ReadAsString() for each in axis.GetAttributes() if each.GetName() == "long_name"]
+    for label in [axis.GetName(), *labels]:
+        ending = re.search(r"[_(\[ ](\w+)[)\]]?$", label or "")
+        if ending and metres_in(ending[1]):
+            return ending[1]
+    return DEGREES if coordinate_kind(axis.GetName()) in (LONGITUDE, LATITUDE) else ""
+
+
+def geotransform_from_axes(dataset: gdal.Dataset) -> Geotransform | None:
+    """From the coordinate arrays, in their own unit. GDAL passes them over for stale range attributes.
+
+    None if the dataset is not netCDF or has no coordinate arrays.
+    """
+    found = _coordinate_arrays(dataset)
+    if found is None:
+        return None
+    array, columns, rows = found
+    band = dataset.GetRasterBand(1)
+    try:
+        x = _doubles(columns)
+        y = _doubles(rows)
     except (RuntimeError, AttributeError, TypeError, ValueError):
         return None
     if (len(y), len(x)) != (dataset.RasterYSize, dataset.RasterXSize) or min(len(x), len(y)) < 2:

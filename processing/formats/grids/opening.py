@@ -21,11 +21,14 @@ from ..text.stated_crs import from_prj_file
 from . import geosoft_grid, gxf, node_lists
 from .gdal_grids import open_with_gdal, read_dataset
 from .grid_file import GridFile
+from .netcdf import refuse_track
 from .north_up import north_up
+from .stated_axes import in_crs_units
 
 SNIFFED_BYTES = 65_536
 # How the files of Surfer, netCDF, ER Mapper and TIFF begin.
 _GDAL_SIGNATURES = ("DSAA", "DSBB", "DSRB", "CDF", "\x89HDF", "DatasetHeader", "II*", "MM*")
+_NETCDF_SIGNATURES = (b"CDF", b"\x89HDF")
 # The text grids of Esri and GRASS, and GDAL's virtual rasters, which could pass for tables.
 _GDAL_TEXT = re.compile(r"\s*(?:ncols\s+\d|nrows\s+\d|north:|<VRTDataset)", re.IGNORECASE)
 
@@ -47,6 +50,29 @@ def read_grid(path: Path, choices: GridChoices, warn: Warn, progress: Progress =
     if np.isnan(grid.values).all():
         raise InputError(f"Every cell of {path.name} is blank.")
     return north_up(replace(grid, crs=grid.crs or from_prj_file(path)), warn)
+
+
+def in_units_of_crs(grid: GridFile, crs_metres: float | None, name: str, warn: Warn) -> GridFile:
+    """Once its CRS is settled. ``crs_metres`` is the size of its unit: 1 without a CRS, None for degrees."""
+    geotransform = in_crs_units(grid.geotransform, grid.axis_unit, crs_metres, name, warn)
+    return replace(grid, geotransform=geotransform, axis_unit="")
+
+
+def why_not_a_raster(path: Path) -> str:
+    """What to tell of a file that exists, but that QGIS cannot open as a raster."""
+    try:
+        start = read_bytes(path, SNIFFED_BYTES)
+        if start.startswith(_NETCDF_SIGNATURES):
+            refuse_track(path)
+    except InputError as error:
+        return str(error)
+    if geosoft_grid.is_geosoft_grid(start):
+        return (
+            f"{path.name} is a Geosoft grid, which QGIS cannot open. Open it with Import grid, and use the result."
+        )
+    return (
+        f"QGIS cannot open {path.name} as a raster. If it is a grid, open it with Import grid, and use the result."
+    )
 
 
 def _without_dummies(grid: GridFile, dummies: list[float] | None, warn: Warn) -> GridFile:
@@ -73,9 +99,11 @@ def _read(path: Path, choices: GridChoices, warn: Warn, progress: Progress) -> G
     is_binary = b"\0\0" in start and not is_workbook(start)
     if ers_header or is_binary or text.startswith(_GDAL_SIGNATURES) or _GDAL_TEXT.match(text):
         require_gdal(path.name, "Geosoft .grd, GXF or XYZ")
+    if start.startswith(_NETCDF_SIGNATURES):
+        refuse_track(path)
     dataset = open_with_gdal(str(ers_header or path)) if has_gdal() else None
     if dataset is not None:
-        return read_dataset(dataset, path.name, choices.variable, progress)
+        return read_dataset(dataset, path.name, choices.variable, warn, progress)
     if text.startswith("CDF") and "x_range" in text:
         raise InputError(
             f"{path.name} is in GMT's old grid format. Convert it with: gmt grdconvert old.grd new.nc"
