@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
 from qgis.core import QgsRasterLayer
 
-from ..formats.grids.gdal_bands import STRIP_CELLS, band_of, geotransform_of, read_values, require_whole
+from ..formats.grids.gdal_bands import STRIP_CELLS, band_of, read_values, require_whole
+from ..formats.grids.gdal_grids import Position, position_of
 from ..formats.grids.grid_file import Geotransform, is_rotated
+from ..formats.grids.stated_axes import METRES_PER_DEGREE, assumed_crs, in_crs_units, require_flat
 from ..formats.tables.coordinates import could_be_degrees
+from ..formats.text.stated_crs import from_prj_file
 from ..geophysics.basics.errors import InputError
 from ..geophysics.basics.grid import Array, Grid
 from ..geophysics.basics.messages import Warn
 from ..geophysics.basics.progress import SILENT, Progress
-from .crs import NO_CRS_ADVICE, Bounds, Crs, GroundScale, ground_scale
+from .crs import NO_CRS_ADVICE, Bounds, Crs, GroundScale, ground_scale, metres_per_unit, on_earth
 from .provenance import Provenance, Quantity
 
 __all__ = ["STRIP_CELLS", "Frame", "Raster", "RasterSource", "open_dataset"]
@@ -124,14 +129,32 @@ class RasterSource:
         self._layer = layer
         self.dataset = open_dataset(layer.source(), self.name)
         self.provenance = Provenance.of_raster(self.dataset.GetMetadata())
-        geotransform = geotransform_of(self.dataset, self.name)
+        self.doubts: list[str] = []  # about its position, for whoever uses that to pass on
+        position = position_of(self.dataset, self.name, self.doubts.append)
+        crs = self._crs(position)
+        geotransform = in_crs_units(
+            position.geotransform, position.axis_unit, metres_per_unit(crs), self.name, self.doubts.append
+        )
         shape = self.dataset.RasterYSize, self.dataset.RasterXSize
         if is_rotated(geotransform, shape):
             raise InputError(
                 f"{self.name} is rotated against its CRS. Resample it to north-up first, with Import grid "
                 "or with Raster, Projections, Warp."
             )
-        self.frame = Frame(geotransform, shape, layer.crs())
+        self.frame = Frame(geotransform, shape, crs)
+
+    def _crs(self, position: Position) -> Crs:
+        """The layer's, which the user may have set, or else the one that Import grid would find."""
+        own = self._layer.crs()
+        if on_earth(own):
+            return own
+        path = Path(self._layer.source())
+        stated = position.crs or (from_prj_file(path) if os.path.isfile(path) else "")
+        stated = stated or assumed_crs(position.axis_unit, self.name, self.doubts.append)
+        found = Crs()
+        if stated:
+            found.createFromString(stated)
+        return found if on_earth(found) else own
 
     def values(self, band: int, rows: slice, columns: slice, progress: Progress = SILENT) -> Array:
         values = read_values(band_of(self.dataset, band, self.name), rows, columns, self.name, progress)
@@ -152,10 +175,31 @@ class RasterSource:
     def require_known_units(self) -> None:
         west, south, east, north = self.frame.bounds
         fine = abs(self.frame.geotransform[1]) < FINE_CELL and (west, south) != (0, 0)
-        if not self.frame.crs.isValid() and fine and could_be_degrees(np.r_[west, east], np.r_[south, north]):
+        like_degrees = fine and could_be_degrees(np.r_[west, east], np.r_[south, north])
+        if not self.frame.crs.isValid() and (like_degrees or self._has_shape_of_globe()):
             raise InputError(f"{self.name} has no CRS, and its coordinates look like degrees. {NO_CRS_ADVICE}")
 
+    def _has_shape_of_globe(self) -> bool:
+        """From pole to pole and all the way round, with either its nodes or its edges on those limits."""
+        west, south, east, north = self.frame.bounds
+        _, dx, _, _, _, dy = self.frame.geotransform
+        misses = abs(east - west - 360) / abs(dx), abs(south + 90) / abs(dy), abs(north - 90) / abs(dy)
+        return round(max(misses)) <= 1
+
+    def require_flat(self) -> None:
+        """Refuse a raster that covers too much of the globe to be taken as a plane."""
+        if not on_earth(self.frame.crs):
+            return
+        west, south, east, north = self.frame.bounds
+        metres = metres_per_unit(self.frame.crs)
+        degrees = 1.0 if metres is None else metres / METRES_PER_DEGREE
+        # A grid in metres that was given a CRS in degrees is refused for that, when it is read.
+        if metres is not None or could_be_degrees(np.r_[west + east] / 2, np.r_[south + north] / 2):
+            require_flat((east - west) * degrees, (north - south) * degrees, self.name)
+
     def read(self, band: int, warn: Warn, progress: Progress = SILENT) -> Raster:
+        for doubt in self.doubts:
+            warn(doubt)
         self.require_known_units()
         frame = self.frame.on_ground(self.name, warn)
         values = self.whole(band, progress)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import html
 import math
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, Union
 
 from qgis.core import (
@@ -31,10 +33,12 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
+    QgsProcessingUtils,
 )
 from qgis.PyQt.QtCore import QCoreApplication
 from qgis.PyQt.QtGui import QIcon
 
+from ...formats.grids.opening import why_not_a_raster
 from ...layers.compat import takes_python_widgets
 from ...layers.provenance import PLUGIN_FOLDER
 from ...layers.quantities import ANYTHING, Expectation
@@ -87,6 +91,29 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def checkSettings(self, run: Run) -> None:
         """Refuse settings that cannot work with any data. A bundled model asks this before its first step."""
+
+    def checkParameterValues(self, parameters: Parameters, context: Context) -> tuple[bool, str]:
+        valid, message = super().checkParameterValues(parameters, context)
+        if valid:
+            return valid, message
+        reasons = (self.unreadableGrid(parameters, each.name(), context) for each in self.parameterDefinitions())
+        return False, next(filter(None, reasons), message)
+
+    def unreadableGrid(self, parameters: Parameters, name: str, context: Context) -> str:
+        """Why a file given for a raster cannot be opened, where QGIS would say that it is not found; or empty."""
+        definition = self.parameterDefinition(name)
+        kind = definition.type()
+        if kind not in ("raster", "layer") and not (kind == "multilayer" and definition.layerType() == RASTERS):
+            return ""
+        hints = QgsProcessingUtils.LayerHint
+        hint = hints.UnknownType if kind == "layer" else hints.Raster
+        given = parameters.get(name)
+        for value in given if isinstance(given, list) else [given]:
+            if not (isinstance(value, str) and os.path.isfile(value)):
+                continue
+            if QgsProcessingUtils.mapLayerFromString(value, context, True, hint) is None:
+                return why_not_a_raster(Path(value))
+        return ""
 
     def name(self) -> str:
         return self.ID

@@ -27,11 +27,14 @@ from ...layers.quantities import ANYTHING, Expectation
 from ...layers.raster import Raster, RasterSource
 from ...layers.vector import Rows, Source, source_of
 from ...presentation.scales import number_text
+from . import groups
 from .algorithm import Algorithm, Context, Feedback, Option, Parameters, Results
 from .destinations import Destination
 from .input_locations import describe_input
 from .parameter_hints import is_field, layer_parameter, likely_field
 from .transaction import Transaction
+
+FLAT_EARTH_GROUPS = (groups.FILTERS, groups.EDGES, groups.DEPTH)  # these transform their input as one plane
 
 
 @contextmanager
@@ -247,8 +250,13 @@ class Run:
     def raster_source(self, name: str = Algorithm.INPUT) -> RasterSource:
         layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
         if layer is None:
-            raise InputError(self.algorithm.invalidRasterError(self.parameters, name))
+            reason = self.algorithm.unreadableGrid(self.parameters, name, self.context)
+            raise InputError(reason or self.algorithm.invalidRasterError(self.parameters, name))
         source = RasterSource(layer)
+        for doubt in source.doubts:
+            self.warn(doubt)
+        if name == Algorithm.INPUT and self.algorithm.GROUP in FLAT_EARTH_GROUPS:
+            source.require_flat()
         self._follow(name, source.provenance)
         return source
 
