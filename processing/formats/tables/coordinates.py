@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from ...geophysics.basics.constants import EARTH_RADIUS
 from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
 from ...geophysics.basics.messages import Warn, some_of
@@ -13,6 +14,7 @@ from ..text.column_names import EASTING, LATITUDE, LONGITUDE, NORTHING, coordina
 from ..text.numbers import find_dummies, parse_angle, parse_number
 from .table import Table, as_floats
 
+METRES_PER_DEGREE = EARTH_RADIUS * np.pi / 180  # of latitude
 NARROW = 5  # coordinates without a CRS that span less than this are likelier degrees than metres
 _PARTS_OF_A_DEGREE = (({"min", "mins", "minutes"}, 60), ({"sec", "secs", "seconds"}, 3600))
 _NEGATIVE_SIDE = {"EW": "west", "NS": "south"}

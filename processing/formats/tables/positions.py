@@ -12,6 +12,7 @@ from ...geophysics.basics.errors import InputError
 from ...geophysics.basics.grid import Array
 from ...geophysics.basics.messages import Warn, some_of
 from .coordinates import could_be_degrees, find_coordinate_columns, names_degrees, read_coordinate, require_degrees
+from .lost_fixes import mend_lost_fixes
 from .table import Table
 
 
@@ -63,6 +64,8 @@ def read_positions(table: Table, placement: Placement, warn: Warn) -> tuple[Arra
     x = read_coordinate(table, placement.x_name, "EW", warn)
     y = read_coordinate(table, placement.y_name, "NS", warn)
     _check_positions(x, y, placement, warn)
+    in_degrees = placement.crs is not None and placement.crs.is_geographic
+    x, y = mend_lost_fixes(table, x, y, in_degrees, warn)
     unplaced = np.flatnonzero(np.isnan(x + y)) + 1
     if unplaced.size:
         warn(
