@@ -16,6 +16,9 @@ NEIGHBOURHOODS = 8  # that make up the sample
 COLLINEAR_WIDTH = 1e-4  # of the survey's length
 SLIVER_SINE = 0.2  # of the angle between a triangle's two shorter sides
 ALONG_LINE_SHARE = 0.02  # of the even spacing; shorter sides are taken to join readings of one line
+FAR_RATIO = 30  # an outlier is this many times as far from the survey's middle as any station before it
+FEW_PLACES = 10  # more far places than this are a regional survey around a detailed one
+LEAST_PLACES = 5  # that show how wide a survey is
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Survey:
 
     def __post_init__(self) -> None:
         require_spread(self.stations)
+        _refuse_far_outliers(self.stations, FEW_PLACES)
 
     @cached_property
     def spacing(self) -> Spacing:
@@ -58,10 +62,42 @@ def require_spread(stations: Stations, width: float = 0.0) -> None:
     _, principal_axes = np.linalg.eigh(np.cov(offsets))
     across, along = principal_axes.T @ offsets
     if np.ptp(across) <= max(width / 2, COLLINEAR_WIDTH * np.ptp(along)):
+        _refuse_far_outliers(stations, len(stations))  # from far enough, any survey is the end of a line
         raise InputError(
             "The stations are collinear: they lie on one line, to within a cell, so they define no surface "
             "beside it. Add stations off the line, or treat them as a profile."
         )
+
+
+def _refuse_far_outliers(stations: Stations, most_places: int) -> None:
+    """Name stations that lie far from the rest, if they are at no more than ``most_places`` places."""
+    points = stations.east + 1j * stations.north
+    # Each place counts once, since rows without a fix may outnumber the others.
+    places = np.unique(points[:: len(points) // TRIANGULATED_POINTS + 1])
+    if len(places) < LEAST_PLACES:
+        return
+    middle = np.median(places.real) + 1j * np.median(places.imag)
+    bulk = np.sort(np.abs(places - middle))[max(len(places) // 2, LEAST_PLACES - 2)]
+    distance = np.abs(points - middle)
+    outer = np.sort(distance[distance >= bulk])
+    leaps = np.flatnonzero(outer[1:] > FAR_RATIO * outer[:-1])
+    for reach in outer[leaps]:
+        far = distance > reach
+        if len(np.unique(points[far])) <= most_places:
+            raise InputError(_far_outliers_message(stations, far, distance))
+
+
+def _far_outliers_message(stations: Stations, far: Array, distance: Array) -> str:
+    count = int(far.sum())
+    subject = "One station is a far outlier" if count == 1 else f"{count:,} stations are far outliers"
+    farthest = int(np.argmax(distance))
+    return (
+        f"{subject}, up to {distance[farthest] / 1000:,.1f} km from the middle of a survey that otherwise lies "
+        f"within {distance[~far].max():,.0f} m of it. The farthest has the value {stations.values[farthest]:.10g} "
+        f"and is at {stations.east[farthest]:.0f} m east, {stations.north[farthest]:.0f} m north. A lost fix "
+        "written as 0, 0 or a mistyped coordinate does this. Correct or remove such stations, or grid only the "
+        "others."
+    )
 
 
 def station_spacing(stations: Stations) -> Spacing:
