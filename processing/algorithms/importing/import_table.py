@@ -35,6 +35,10 @@ class ImportTable(Algorithm):
         Longitude and latitude need their CRS, because the wrong datum moves stations by hundreds of
         metres. A GPS receiver gives EPSG:4326. Eastings and northings without a CRS are taken as metres.
 
+        Rows at 0, 0 in a survey that lies elsewhere had no fix: they are interpolated in time between
+        close fixes, or left without geometry. Of rival pairs of coordinates, such as a towed sensor's and
+        its boat's, the sensor's is taken if the names tell it, and a warning names both.
+
         Dummies such as * and −9999 become NULL, and the log lists them. Names such as 007 stay text."""
 
     def initAlgorithm(self, config: Parameters | None = None) -> None:

@@ -13,6 +13,7 @@ from ...geophysics.basics.grid import Array
 from ...geophysics.basics.messages import Warn, some_of
 from .coordinates import could_be_degrees, find_coordinate_columns, names_degrees, read_coordinate, require_degrees
 from .lost_fixes import mend_lost_fixes
+from .rival_pairs import settle_rivals
 from .table import Table
 
 
@@ -54,6 +55,8 @@ def find_placement(
     expected = given or stated
     geographic = expected is not None and expected.is_geographic
     x_name, y_name = find_coordinate_columns(table, geographic, x_column, y_column)
+    if not x_column and not y_column:
+        x_name, y_name = settle_rivals(table, x_name, y_name, warn)
     if stated and names_degrees(x_name, y_name):
         stated = datum_of(stated)
     return Placement(x_name, y_name, choose_crs(given, stated, warn))

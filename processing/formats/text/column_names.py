@@ -36,6 +36,9 @@ _QUALIFIER = re.compile(
     r"|coord|coords|coordinate|pos|position|point|station|stn|site|local"
 )
 _NOT_POSITION = {"cor", "corr", "correction", "diff", "err", "error", "sd", "sigma", "v", "vel", "min", "sec"}
+# Whose position a column holds: that of what measures, or that of what carries or tows it.
+_SENSORS = {"sensor", "mag", "magnetometer", "fish", "towfish", "tow", "towed", "bird", "layback"}
+_PLATFORMS = {"boat", "ship", "vessel", "aircraft", "heli", "helicopter", "drone", "uav", "antenna", "gnss", "nav"}
 _IDENTIFIER = re.compile(r"station|stations|stn|sta|site|id|name|code|label|point|line|sample|estacion|stationid")
 
 
@@ -54,13 +57,33 @@ def coordinate_rank(name: str) -> tuple[str, int] | None:
     for kind, spellings in _FULL_NAMES.items():
         if spellings.intersection(parts):
             others = len(set(unknown) - spellings)
-            if not others or kind in parts or (len(parts) == 2 and parts[0] in spellings):
+            owners = (_SENSORS | _PLATFORMS) - {"mag"}  # mag_lat may be the magnetic latitude
+            is_owned = kind in (LONGITUDE, LATITUDE) and set(unknown) - spellings <= owners
+            if not others or is_owned or kind in parts or (len(parts) == 2 and parts[0] in spellings):
                 return kind, _RANK_PER_WORD * others + (_BARE if len(parts) == 1 else _QUALIFIED)
             return None
     letters = sorted((part for part in parts if part in _LETTERS), key=lambda part: part not in "xy")
     if letters and not unknown:
         return _LETTERS[letters[0]], _X_OR_Y if letters[0] in "xy" else _E_OR_N
+    if letters and letters[0] in "xy" and set(unknown) <= {"boat", "ship", "vessel"}:
+        return _LETTERS[letters[0]], _RANK_PER_WORD + _X_OR_Y
     return None
+
+
+def axis_and_owner(name: str) -> tuple[str, tuple[str, ...]] | None:
+    """The axis that a name may stand for, and its other words, which its partner on the other axis shares."""
+    parts = words(name)
+    kind = coordinate_kind(name) or coordinate_kind(" ".join(p for p in parts if p not in _SENSORS | _PLATFORMS))
+    if kind is None:
+        return None
+    axis_words = set(_LETTERS).union(*_FULL_NAMES.values(), ["w", "s", "west", "south"])
+    return kind, tuple(part for part in parts if part not in axis_words)
+
+
+def is_sensors(name: str) -> bool:
+    """Whether a coordinate's name says that it is the sensor's, and not that of what carries or tows it."""
+    parts = set(words(name))
+    return bool(parts & _SENSORS) and not parts & {*_PLATFORMS, "point", "base"}
 
 
 def coordinate_kind(name: str) -> str | None:
