@@ -19,6 +19,7 @@ from .delimited import BATCH_ROWS
 from .table import MAX_COLUMNS, Table, TableOptions, TextColumns, unique_names
 
 EMPTY_FILE_BYTES = 9  # a .met of no more is passed over
+SAMPLE_RECORDS = 200  # that settle whether the records begin with their type
 
 _DEFINITION = re.compile(r"DEFN\b.*?RT\s*=\s*(\w*)\s*;(.*)", re.IGNORECASE)
 _FIELD = re.compile(r"\s*([^:]+?)\s*:\s*(\d{0,6})([AIFEDLX])(\d{0,4})(?:\.\d*)?\s*(?:[:,](.*))?", re.IGNORECASE)
@@ -116,10 +117,25 @@ class _Layout:
             return self._by_widths(line)
         return None
 
+    def fits_exactly(self, line: str) -> bool:
+        """Whether the line has every field, by width or by separator."""
+        if "\t" not in line and len(line.rstrip()) == self._ends[-1] and self._by_widths(line):
+            return True
+        return any(len(line.split(separator)) == len(self._fields) for separator in ("\t", ",", None))
+
     def _by_widths(self, line: str) -> list[str] | None:
         cells = [line[span].strip() for span in self._spans]
         numbers = "\0".join([cells[place] for place in self._numeric])
         return cells if _NUMBERS.fullmatch(numbers) else None
+
+
+def _written_fields(fields: list[Field], sample: list[str]) -> list[Field]:
+    """Without RT, the record's type, if it is declared but the records omit it, as the ASEG's own examples do."""
+    if len(fields) < 2 or fields[0].name.upper() != "RT" or all(line.startswith("DATA") for line in sample):
+        return fields
+    fit_with = sum(map(_Layout(fields).fits_exactly, sample))
+    fit_without = sum(map(_Layout(fields[1:]).fits_exactly, sample))
+    return fields[1:] if fit_without > fit_with else fields
 
 
 def parse_records(
@@ -129,6 +145,7 @@ def parse_records(
         (n, line) for n, line in enumerate(lines, 1) if line.strip() and not line.startswith(_OTHER_RECORDS)
     ]
     lines.clear()
+    fields = _written_fields(fields, [line for _, line in records[:SAMPLE_RECORDS]])
     layout = _Layout(fields)
     text = TextColumns(len(fields))
     for part in chunks(len(records), BATCH_ROWS):
