@@ -54,7 +54,9 @@ def read_survey(
     if not used.all():
         JOURNAL.log(f"{np.count_nonzero(~used):,} of {len(used):,} stations lack a number, and are left out.")
     stations = Stations(plane.east[used], plane.north[used], values[used])
-    return CallersSurvey(used, Survey(stations, height[used]), plane)
+    survey = Survey(stations, height[used])
+    survey.warn_of_outliers(JOURNAL.warn)
+    return CallersSurvey(used, survey, plane)
 
 
 def bounds(east: Array, north: Array) -> coverage.Bounds:

@@ -123,6 +123,7 @@ class Gridder(Algorithm):
         place = "a position, a height" if with_heights else "a position"
         warn_incomplete(run, rows, ~used, f"{place} or a number in '{field}'", "are left out")
         survey = Survey(Stations(east[used], north[used], values[used]), height[used])
+        survey.warn_of_outliers(run.warn)
         return Points(rows, used, survey, plane, source.quantity(field))
 
     def lattice(self, run: Run, points: Points) -> Lattice:

@@ -10,6 +10,7 @@ import numpy as np
 from ..basics.errors import InputError
 from ..basics.grid import Array, Stations
 from ..basics.lazy import spatial
+from ..basics.messages import Warn
 
 TRIANGULATED_POINTS = 20_000  # a larger survey is sampled
 NEIGHBOURHOODS = 8  # that make up the sample
@@ -38,7 +39,12 @@ class Survey:
 
     def __post_init__(self) -> None:
         require_spread(self.stations)
-        _refuse_far_outliers(self.stations, FEW_PLACES)
+
+    def warn_of_outliers(self, warn: Warn) -> None:
+        """A distant base station is legitimate, so outliers that leave a grid possible are not refused."""
+        finding = _far_outliers(self.stations, FEW_PLACES)
+        if finding:
+            warn(finding)
 
     @cached_property
     def spacing(self) -> Spacing:
@@ -62,20 +68,21 @@ def require_spread(stations: Stations, width: float = 0.0) -> None:
     _, principal_axes = np.linalg.eigh(np.cov(offsets))
     across, along = principal_axes.T @ offsets
     if np.ptp(across) <= max(width / 2, COLLINEAR_WIDTH * np.ptp(along)):
-        _refuse_far_outliers(stations, len(stations))  # from far enough, any survey is the end of a line
+        # From far enough, any survey is the end of a line.
         raise InputError(
-            "The stations are collinear: they lie on one line, to within a cell, so they define no surface "
+            _far_outliers(stations, len(stations))
+            or "The stations are collinear: they lie on one line, to within a cell, so they define no surface "
             "beside it. Add stations off the line, or treat them as a profile."
         )
 
 
-def _refuse_far_outliers(stations: Stations, most_places: int) -> None:
-    """Name stations that lie far from the rest, if they are at no more than ``most_places`` places."""
+def _far_outliers(stations: Stations, most_places: int) -> str:
+    """A message that names stations far from the rest, at no more than ``most_places`` places; or else empty."""
     points = stations.east + 1j * stations.north
     # Each place counts once, since rows without a fix may outnumber the others.
     places = np.unique(points[:: len(points) // TRIANGULATED_POINTS + 1])
     if len(places) < LEAST_PLACES:
-        return
+        return ""
     middle = np.median(places.real) + 1j * np.median(places.imag)
     bulk = np.sort(np.abs(places - middle))[max(len(places) // 2, LEAST_PLACES - 2)]
     distance = np.abs(points - middle)
@@ -84,7 +91,8 @@ def _refuse_far_outliers(stations: Stations, most_places: int) -> None:
     for reach in outer[leaps]:
         far = distance > reach
         if len(np.unique(points[far])) <= most_places:
-            raise InputError(_far_outliers_message(stations, far, distance))
+            return _far_outliers_message(stations, far, distance)
+    return ""
 
 
 def _far_outliers_message(stations: Stations, far: Array, distance: Array) -> str:

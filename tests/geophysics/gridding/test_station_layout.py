@@ -21,21 +21,24 @@ def test_stations_that_span_no_area_are_refused(north, cause):
         Survey(Stations(east, np.array(north, float), east), 0 * east)
 
 
-def survey_with(east, north):
-    """A square kilometre of stations, and these."""
+def said_of(east, north):
+    """The warning or the refusal for a square kilometre of stations, and these."""
     inside = np.random.default_rng(0).uniform(0, 1000, (2, 200))
     east, north = np.c_[inside, [east, north]]
-    return Survey(Stations(east, north, 0 * east), 0 * east)
+    said = []
+    try:
+        Survey(Stations(east, north, 0 * east), 0 * east).warn_of_outliers(said.append)
+    except InputError as error:
+        return f"Refused: {error}"
+    return "".join(said)
 
 
-@pytest.mark.parametrize("distance", [5e4, 5e6, 5e8])
+@pytest.mark.parametrize(("distance", "start"), [(5e4, ""), (5e6, ""), (5e8, "Refused: ")])
 @pytest.mark.parametrize(("count", "cause"), [(1, "One station is a far outlier"), (900, "900 stations are far")])
-def test_far_outliers_are_named_as_the_cause(distance, count, cause):
-    with pytest.raises(InputError, match=cause):
-        survey_with([-distance] * count, [distance] * count)
+def test_far_outliers_are_named(distance, start, count, cause):
+    assert said_of([-distance] * count, [distance] * count).startswith(start + cause)
 
 
 def test_a_base_nearby_and_regional_stations_are_no_outliers():
-    survey_with([5000], [5000])
     angles = np.arange(30)
-    survey_with(5e4 * np.cos(angles), 5e4 * np.sin(angles))
+    assert not said_of([5000], [5000]) and not said_of(5e4 * np.cos(angles), 5e4 * np.sin(angles))
