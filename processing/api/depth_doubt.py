@@ -17,7 +17,7 @@ from ..geophysics.depth.elevations import Heights, elevation_columns
 from .arguments import columns
 from .gridding_arguments import read_extent, read_survey
 from .options import number, optional, require_positive, whole_number
-from .other_grids import beside_data, cells_at, read_dem
+from .other_grids import cells_at, read_dem
 from .results import JOURNAL, log_choice
 
 __all__ = ["confidence", "with_elevations"]
@@ -107,7 +107,7 @@ def with_elevations(
     x, y, depth = [np.asarray(solutions[key], float) for key in ("east", "north", "depth")]
 
     def sampled(grid: Any, name: str) -> Array:
-        given = read_dem(beside_data(grid, name, crs), crs)
+        given = read_dem(grid, crs, name)
         return sample_bilinear(given.grid.values, *cells_at(given, x, y, crs))
 
     is_level = surface is None or np.isscalar(surface)

@@ -31,8 +31,8 @@ def beside_data(grid: Any, name: str, crs: Any) -> Gridded:
     return whole.in_crs(None)
 
 
-def read_dem(dem: Any, crs: Any) -> CallersGrid:
-    whole = beside_data(dem, "dem", crs)
+def read_dem(dem: Any, crs: Any, name: str = "dem") -> CallersGrid:
+    whole = beside_data(dem, name, crs)
     return read_unscaled_grid(*whole, whole.crs)
 
 

@@ -11,6 +11,7 @@ from ..basics.grid import Array, Stations
 from ..basics.lazy import optimize, spatial
 from ..basics.progress import SILENT, Progress
 from .source_sheets import Texture, sheet_correlation
+from .variogram_fitting import IMPOSSIBLE, whiten
 
 ONE_GROUP = 150  # up to this many stations, the likelihood is that of all together
 GROUP_SIZE = 48
@@ -18,7 +19,6 @@ GROUPS = 30  # of neighbours, at most
 THINNINGS = (6, 36)  # further groups are drawn from one station in so many, for the longer waves
 THINNED_GROUPS = 3
 ROUNDING = 1e-11  # of the field's variance: the least noise, which keeps the equations solvable
-IMPOSSIBLE = 1e30  # the cost of a covariance that is not positive definite
 
 USUAL_EXPONENT, EXPONENT_SPREAD = 2.0, 0.7  # the power of real fields falls about as k to the −4
 EXPONENT_LIMITS = (-0.5, 4.0)
@@ -143,11 +143,7 @@ class Likelihood:
             factor = np.linalg.cholesky(np.tensordot(weights, self._sheets, 1) + self._stated + noise)
         except np.linalg.LinAlgError:
             return IMPOSSIBLE
-        # Forward substitution, for all groups at once.
-        whitened = np.empty_like(self._values)
-        for row in range(whitened.shape[1]):
-            known = np.einsum("gj,gj->g", factor[:, row, :row], whitened[:, :row])
-            whitened[:, row] = (self._values[:, row] - known) / factor[:, row, row]
+        whitened = whiten(factor, self._values)
         misfit = np.log(np.einsum("gii->gi", factor)).sum() + np.sum(whitened**2) / 2
         return float(self._tempering * misfit + ((texture.exponent - USUAL_EXPONENT) / EXPONENT_SPREAD) ** 2 / 2)
 

@@ -72,6 +72,15 @@ def _contrasts(positions: Array, linear_drift: bool) -> Array:
     return basis[:, drift.shape[1] :]
 
 
+def whiten(factors: Array, values: Array) -> Array:
+    """Each group's values, solved against its lower Cholesky factor by forward substitution, all at once."""
+    whitened = np.empty_like(values)
+    for row in range(whitened.shape[1]):
+        known = np.einsum("gj,gj->g", factors[:, row, :row], whitened[:, :row])
+        whitened[:, row] = (values[:, row] - known) / factors[:, row, row]
+    return whitened
+
+
 class _Likelihood:
     """The likelihood of small groups of neighbours, taken as independent of each other."""
 
@@ -94,11 +103,7 @@ class _Likelihood:
             factor = np.linalg.cholesky(self._covariance(variogram))
         except np.linalg.LinAlgError:
             return _Fit(IMPOSSIBLE, variogram)
-        # Forward substitution, for all groups at once.
-        whitened = np.empty_like(self._values)
-        for row in range(whitened.shape[1]):
-            known = np.einsum("gj,gj->g", factor[:, row, :row], whitened[:, :row])
-            whitened[:, row] = (self._values[:, row] - known) / factor[:, row, row]
+        whitened = whiten(factor, self._values)
         square = float(np.mean(whitened**2)) + 1e-30
         scale = square if scalable else 1.0
         half_log_determinant = np.log(np.einsum("gii->gi", factor)).sum()
